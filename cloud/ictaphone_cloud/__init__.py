@@ -1,0 +1,1 @@
+"""The service: ingest, object store, catalogue, notifications, review site and training."""

@@ -1,0 +1,105 @@
+"""A real MQTT broker and a real S3 server, from wheels, on loopback."""
+
+import json
+import random
+import secrets
+import sysconfig
+from collections.abc import Iterator
+from pathlib import Path
+
+import boto3
+from botocore.config import Config
+from botocore.exceptions import BotoCoreError, ClientError
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_deploy.process import LOOPBACK, Process, is_free
+
+# SeaweedFS also listens 10,000 above each port. Both must lie below the range that the
+# system hands to outgoing connections, or one could be taken while a server restarts.
+_GRPC_OFFSET = 10_000
+_PORTS = range(12_000, 22_000)
+
+
+def _unused_ports() -> Iterator[int]:
+    for port in random.SystemRandom().sample(_PORTS, len(_PORTS)):
+        if is_free(port) and is_free(port + _GRPC_OFFSET):
+            yield port
+
+
+_ports = _unused_ports()
+
+
+def free_port() -> int:
+    """A loopback port that nothing listens on, and that this process has not been given before."""
+    return next(_ports)
+
+
+class NatsBroker(Process):
+    def __init__(self, folder: Path) -> None:
+        self.port = free_port()
+        folder.mkdir(parents=True, exist_ok=True)
+        configuration = {
+            "server_name": "ictaphone",
+            "listen": f"{LOOPBACK}:{free_port()}",
+            "jetstream": {"store_dir": str(folder.absolute()), "sync_interval": "always"},
+            "mqtt": {"listen": f"{LOOPBACK}:{self.port}", "ack_wait": "10s"},
+        }
+        file = folder / "nats.json"
+        file.write_text(json.dumps(configuration, ensure_ascii=False), encoding="utf-8")
+        command = [_installed("nats-server"), "--config", file]
+        super().__init__("broker", command, folder / "broker.log", port=self.port)
+
+
+class S3Server(Process):
+    region = "us-east-1"
+
+    def __init__(self, folder: Path) -> None:
+        self.port = free_port()
+        self.endpoint = f"http://{LOOPBACK}:{self.port}"
+        self.access_key, self.secret_key = "ictaphone", secrets.token_hex(16)
+        folder.mkdir(parents=True, exist_ok=True)
+        identity = {
+            "name": "ictaphone",
+            "credentials": [{"accessKey": self.access_key, "secretKey": self.secret_key}],
+            "actions": ["Admin", "Read", "Write", "List", "Tagging"],
+        }
+        identities = folder / "s3.json"
+        identities.write_text(json.dumps({"identities": [identity]}))
+        command = [
+            *(_installed("weed"), "-logtostderr", "server", f"-dir={folder.absolute()}"),
+            *(f"-ip={LOOPBACK}", f"-ip.bind={LOOPBACK}", "-master.telemetry=false"),
+            *(f"-{part}.port={free_port()}" for part in ("master", "volume", "filer")),
+            *("-s3", f"-s3.port={self.port}", f"-s3.config={identities.absolute()}"),
+            *("-s3.port.iceberg=0", "-s3.port.lance=0", "-volume.max=0"),
+            *("-master.volumeSizeLimitMB=64", "-volume.preStopSeconds=0"),
+        ]
+        super().__init__("S3 server", command, folder / "s3.log", port=self.port)
+
+    def is_ready(self) -> bool:
+        if not super().is_ready():
+            return False
+        client = boto3.client(
+            "s3",
+            endpoint_url=self.endpoint,
+            region_name=self.region,
+            aws_access_key_id=self.access_key,
+            aws_secret_access_key=self.secret_key,
+            config=Config(retries={"total_max_attempts": 1}, read_timeout=2, proxies={}),
+        )
+        try:
+            client.list_buckets()
+        except (BotoCoreError, ClientError):
+            return False
+        finally:
+            client.close()
+        return True
+
+
+def _installed(program: str) -> Path:
+    path = Path(sysconfig.get_path("scripts")) / program
+    if not path.exists():
+        raise IctaphoneError(
+            f"This needs the `demo` extra ({program} is not installed). "
+            "In Ictaphone's folder, run: pip install '.[demo]'"
+        )
+    return path

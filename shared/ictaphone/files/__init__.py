@@ -1,0 +1,1 @@
+"""Reading EEG as other programs and people save it."""

@@ -1,0 +1,63 @@
+"""Text as editors and spreadsheets save it, and as they will read it."""
+
+import codecs
+from pathlib import Path
+
+from ictaphone.errors import IctaphoneError
+
+MAX_TEXT_BYTES = 16_000_000
+"""For settings and event tables. Recordings are streamed and have their own limits."""
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def encoding_of(head: bytes) -> str:
+    """The encoding of a file that begins with these bytes."""
+    for mark, encoding in _MARKS:
+        if head.startswith(mark):
+            return encoding
+    # Unmarked UTF-16 gives itself away: every other byte of ASCII text is zero.
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) / 4:
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(head)
+    except UnicodeDecodeError:
+        return "cp1252"
+    return "utf-8"
+
+
+def read_head(path: Path, size: int) -> bytes:
+    """The first bytes of a file, or a clear error."""
+    try:
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise IctaphoneError(
+            f"Cannot read {path}: {error.strerror}. Check the path and its permissions."
+        ) from None
+
+
+def read_text(path: Path) -> str:
+    """A small text file, with plain newlines."""
+    content = read_head(path, MAX_TEXT_BYTES + 1)
+    if len(content) > MAX_TEXT_BYTES:
+        raise IctaphoneError(
+            f"{path} is over the limit of {MAX_TEXT_BYTES // 10**6} MB. Is it the right file?"
+        )
+    try:
+        text = content.decode(encoding_of(content))
+    except UnicodeDecodeError:
+        raise IctaphoneError(f"{path} is not readable text. Save it as UTF-8.") from None
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def as_cell(text: str) -> str:
+    """Text that a spreadsheet will show rather than run as a formula."""
+    return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text

@@ -1,0 +1,65 @@
+"""What tests of every package need."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+ROOT = Path(__file__).parent.parent
+REFERENCE = ROOT.parent / "shared"
+ICTAPHONE = [sys.executable, "-m", "ictaphone"]
+
+
+def missing(reason):
+    """Skip for want of something, unless this is CI, which must have everything."""
+    if os.environ.get("CI"):
+        pytest.fail(reason)
+    pytest.skip(reason)
+
+
+def reference(name):
+    """A file or folder of the reference material that lies beside the repository."""
+    if not (REFERENCE / name).exists():
+        missing(f"needs ../shared/{name}")
+    return REFERENCE / name
+
+
+def program(name):
+    """The path of a system program."""
+    servers = ["/usr/sbin", *map(str, Path("/usr/lib/postgresql").glob("*/bin"))]
+    path = shutil.which(name, path=os.pathsep.join([os.environ["PATH"], *servers]))
+    return path or missing(f"needs the program {name}")
+
+
+def wait_until(condition, timeout_s=30):
+    """The first true value of `condition()`."""
+    deadline = time.monotonic() + timeout_s
+    while not (value := condition()):
+        assert time.monotonic() < deadline, f"still not true after {timeout_s} s: {condition}"
+        time.sleep(0.02)
+    return value
+
+
+def ictaphone(*arguments, **options):
+    """Run the command as a user would."""
+    command = [*ICTAPHONE, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, check=False, **options)
+
+
+def assert_refused(result, *words):
+    """A user's mistake gets one line, with these words in it, and exit status 2."""
+    assert result.returncode == 2, result.stderr
+    assert len(result.stderr.splitlines()) == 1, result.stderr
+    for word in words:
+        assert str(word) in result.stderr
+
+
+def in_blocks(process, signal, cuts):
+    """A stage's output for a signal that is cut at these samples."""
+    blocks = np.split(signal, sorted(cuts), axis=1)
+    return np.concatenate([process(block) for block in blocks], axis=-1)
