@@ -10,7 +10,7 @@ ECG = "ECG"
 
 # Rows from the nose back, in tenths of the way from Cz to the nose or the nape.
 _ROWS = {"Fp": 4, "AF": 3, "F": 2, "FT": 1, "FC": 1, "T": 0, "C": 0, "TP": -1, "CP": -1}
-_ROWS |= {"P": -2, "PO": -3, "O": -4}
+_ROWS |= {"P": -2, "PO": -3, "O": -4, "I": -5}
 _SPELLING = {row.upper(): row for row in _ROWS}
 _OLD_NAMES = {"T3": "T7", "T4": "T8", "T5": "P7", "T6": "P8", "T1": "FT9", "T2": "FT10"}
 _EARS = {"A1", "A2", "M1", "M2"}
@@ -29,12 +29,12 @@ def electrode(name: str) -> str | None:
 
 
 def standard_label(label: str) -> str | None:
-    """ "T7" for `EEG T3-REF`, "Fp1-F7" for `FP1-F7`, "ECG" for `EKG1`; None if none of these."""
+    """T7 for "EEG T3-REF", Fp1-F7 for "FP1-F7", ECG for "EKG1"; None if it is none of these."""
     label = label.strip().upper()
     if re.match(r"(EEG|POL)?[ _]*E[CK]G", label):
         return ECG
     label = re.sub(r"^EEG[ _:-]*", "", label)
-    first, *rest = (part for part in re.split(r"\s*[-:/_–]\s*|\s+", label))  # noqa: RUF001
+    first, *rest = re.split(r"\s*[-:/_\u2013]\s*|\s+", label)
     active = electrode(first)
     if active is None or not rest or rest[0] in _REFERENCES or rest[0].isdigit():
         return active
@@ -69,7 +69,7 @@ def _scalp_position(name: str) -> tuple[float, float]:
     if column == "z":
         return 0.0, steps_forward / 4
     # A row runs from the midline to the ring, on which the rows stand 18 degrees apart.
-    outward = 1.0 if row in ("Fp", "O") else (int(column) + 1) // 2 / 4
+    outward = 1.0 if row in ("Fp", "O", "I") else (int(column) + 1) // 2 / 4
     angle = math.radians(18 * steps_forward)
     x = outward * math.cos(angle)
     y = (1 - outward) * steps_forward / 4 + outward * math.sin(angle)

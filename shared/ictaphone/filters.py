@@ -118,7 +118,7 @@ class Resampler:
 
 
 def rate_ratio(from_hz: float, to_hz: float) -> Fraction:
-    """Output samples for each input sample: exact for whole rates up to 2,048 Hz and most others."""
+    """Output samples for each input sample: exact for all whole rates up to 4,096 Hz."""
     return Fraction(to_hz / from_hz).limit_denominator(4096)
 
 

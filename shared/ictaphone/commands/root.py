@@ -41,10 +41,13 @@ def ictaphone() -> None:
     """Detect seizures in EEG, and hear them. A research tool, not a medical device."""
 
 
+def printable(text: object) -> str:
+    """One line, with nothing in it that a terminal would obey."""
+    return "".join(letter if letter.isprintable() else " " for letter in str(text))
+
+
 def report(problem: object, *, level: str = "Error") -> None:
-    """Print one line on standard error, with nothing in it that a terminal would obey."""
-    line = "".join(letter if letter.isprintable() else " " for letter in str(problem))
-    click.echo(f"{level}: {line}", err=True)
+    click.echo(f"{level}: {printable(problem)}", err=True)
 
 
 def main() -> None:

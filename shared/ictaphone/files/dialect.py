@@ -1,0 +1,141 @@
+"""How a text table is written: its delimiter, decimal mark, header and the lines above it."""
+
+import csv
+import math
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+
+from ictaphone.electrodes import standard_label
+from ictaphone.errors import IctaphoneError
+from ictaphone.files.signals import check_signal_count
+
+BLANK_CELLS = ("", "nan", "na", "n/a", "#n/a", "null", "none", "-")
+WHITESPACE = " "
+
+_DELIMITERS = ("\t", ";", "|", ",", WHITESPACE)
+_NUMERIC = re.compile(r"[-+−(]?[\d.,]*\d[\d.,'\s]*([eE][-+]?\d+)?\)?")
+_CLOCK = re.compile(r"(\d{1,2}):(\d\d):(\d\d(?:\.\d+)?)")
+_UNIT_IN_BRACKETS = re.compile(r"\s*[(\[]\s*([^()\[\]]*?)\s*[)\]]$")
+_UNIT_AS_SUFFIX = re.compile(r"[_ /]+([muµ\u03bc]?v|m?s|sec|g)$", re.IGNORECASE)
+_UNIT_CELL = re.compile(r"[(\[]?(\w{0,5}v(olts?)?|m?s|sec|g|)[)\]]?", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class Dialect:
+    delimiter: str
+    decimal: str
+    first_line: int
+    """The index of the first line of samples."""
+    columns: int
+    names: tuple[str, ...]
+    """Empty if there is no header."""
+    units: tuple[str, ...]
+    preamble: str
+    rows: tuple[list[str], ...]
+    """The first rows of samples."""
+
+    def number(self, cell: str) -> float:
+        """A cell's value, NaN if it is blank. A clock time or a date is in seconds."""
+        cell = cell.strip().removeprefix("'").replace("−", "-")
+        if cell.lower() in BLANK_CELLS:
+            return math.nan
+        if ":" in cell:
+            return _seconds(cell.replace(",", "."))
+        thousands = "," if self.decimal == "." else "."
+        if re.fullmatch(rf"[-+]?\d{{1,3}}([{thousands}'\s]\d{{3}})+(\{self.decimal}\d*)?", cell):
+            cell = re.sub(rf"[{thousands}'\s]", "", cell)
+        if thousands in cell or "_" in cell:
+            raise ValueError(cell)
+        return float(cell.replace(",", "."))
+
+
+def split(line: str, delimiter: str) -> list[str]:
+    if delimiter == WHITESPACE:
+        return line.split()
+    try:
+        cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+    except csv.Error:
+        return [line]
+    return [cell.strip() for cell in cells]
+
+
+def sniff(lines: Sequence[str]) -> Dialect:
+    """Work out the dialect from a table's first lines."""
+    delimiter = _delimiter(lines)
+    rows = [split(line, delimiter) for line in lines]
+    samples = [at for at, row in enumerate(rows) if _holds_samples(row)]
+    if not samples:
+        raise IctaphoneError(
+            "it is not EDF, BDF or a table of samples, so it holds no EEG that can be read. "
+            "Export it as EDF or CSV."
+        )
+    # A title may hold a number too, but it is not as wide as the table.
+    widths = sorted(_width(rows[at]) for at in samples)
+    first = next(at for at in samples if 2 * _width(rows[at]) > widths[len(widths) // 2])
+    body = tuple(rows[at] for at in samples if at >= first)
+    columns = max(map(_width, body))
+    check_signal_count(columns)
+    above = [row for row in rows[:first] if any(row) and not re.fullmatch(r"[-=\s]*", "".join(row))]
+    names, units = _header(above, columns)
+    return Dialect(
+        delimiter=delimiter,
+        decimal=_decimal_mark(body),
+        first_line=first,
+        columns=len(names) or columns,
+        names=names,
+        units=units,
+        preamble="\n".join(lines[:first]),
+        rows=body,
+    )
+
+
+def _delimiter(lines: Sequence[str]) -> str:
+    filled = [line for line in lines if line.strip()]
+    last = filled[len(filled) // 2 :]
+    for delimiter in _DELIMITERS:
+        if sum(len(split(line, delimiter)) > 1 for line in last) > len(last) / 2:
+            # One channel with decimal commas looks like two columns under a single name.
+            lone_name = any(standard_label(line) and "," not in line for line in filled)
+            return "\t" if delimiter == "," and lone_name and last[0].count(",") == 1 else delimiter
+    return "\t"
+
+
+def _width(row: list[str]) -> int:
+    return max((at + 1 for at, cell in enumerate(row) if cell), default=0)
+
+
+def _holds_samples(row: list[str]) -> bool:
+    cells = [cell.removeprefix("'") for cell in row if cell.lower() not in BLANK_CELLS]
+    numeric = sum(bool(_NUMERIC.fullmatch(cell) or _CLOCK.search(cell)) for cell in cells)
+    return 2 * numeric > len(cells) and not row[0].startswith(("%", "#"))
+
+
+def _header(above: list[list[str]], columns: int) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """Each column's name and unit, from `Fp1 (uV)` or from a row of units under the names."""
+    unit_row: list[str] = []
+    if len(above) > 1 and all(_UNIT_CELL.fullmatch(cell) for cell in above[-1]):
+        *above, unit_row = above
+    if not above or _width(above[-1]) < columns or above[-1][0].startswith("%"):
+        return (), ()
+    names, units = [], []
+    for at, cell in enumerate(above[-1][: _width(above[-1])]):
+        unit = _UNIT_IN_BRACKETS.search(cell) or _UNIT_AS_SUFFIX.search(cell)
+        names.append((cell[: unit.start()] if unit else cell).lstrip("# "))
+        units.append(unit[1] if unit else "".join(unit_row[at : at + 1]).strip("()[]"))
+    return tuple(names), tuple(units)
+
+
+def _decimal_mark(rows: Sequence[list[str]]) -> str:
+    cells = [cell for row in rows for cell in row if _NUMERIC.fullmatch(cell)]
+    commas = sum(cell.rfind(",") > cell.rfind(".") for cell in cells)
+    points = sum(cell.rfind(".") > cell.rfind(",") for cell in cells)
+    return "," if commas > points else "."
+
+
+def _seconds(cell: str) -> float:
+    if clock := _CLOCK.fullmatch(cell):
+        return int(clock[1]) * 3600 + int(clock[2]) * 60 + float(clock[3])
+    moment = datetime.fromisoformat(cell)
+    return moment.replace(tzinfo=moment.tzinfo or UTC).timestamp()

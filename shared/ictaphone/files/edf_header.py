@@ -1,0 +1,150 @@
+"""The header of an EDF or BDF file."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from typing import BinaryIO
+
+from ictaphone.errors import IctaphoneError
+from ictaphone.files.signals import MAX_RATE_HZ, check_duration, check_signal_count
+
+EDF_MARK = b"0       "
+BDF_MARK = b"\xffBIOSEMI"
+MAX_RECORD_BYTES = 128_000_000
+
+_BLOCK_BYTES = 256
+_SIGNAL_FIELDS = {
+    **{"label": 16, "transducer": 80, "unit": 8},
+    **{"physical minimum": 8, "physical maximum": 8, "digital minimum": 8, "digital maximum": 8},
+    **{"filters": 80, "samples per record": 8, "reserved": 32},
+}
+
+
+@dataclass(frozen=True)
+class SignalHeader:
+    label: str
+    unit: str
+    samples_per_record: int
+    place: slice
+    """Its bytes within a record."""
+    scale: tuple[float, float] | None
+    """The gain and offset from digital to physical; None if the header's ranges give none."""
+
+    @property
+    def is_annotations(self) -> bool:
+        return self.label in ("EDF Annotations", "BDF Annotations")
+
+
+@dataclass(frozen=True)
+class Header:
+    size_bytes: int
+    sample_bytes: int
+    record_bytes: int
+    record_s: float
+    stated_records: int
+    discontinuous: bool
+    start: datetime | None
+    signals: tuple[SignalHeader, ...]
+
+
+def read_header(file: BinaryIO) -> Header:
+    fixed = _read_exactly(file, _BLOCK_BYTES)
+    count = int(_number(fixed[252:256], "number of signals", minimum=0))
+    records = int(_number(fixed[236:244], "number of records", minimum=-1))
+    record_s = _number(fixed[244:252], "record duration", minimum=0)
+    check_signal_count(count)
+    check_duration(records * record_s)
+    sample_bytes = 3 if fixed.startswith(BDF_MARK) else 2
+    signals = _signals(_read_exactly(file, count * _BLOCK_BYTES), count, sample_bytes)
+    data = [signal for signal in signals if not signal.is_annotations]
+    fastest = max((signal.samples_per_record for signal in data), default=0)
+    if not fastest or not record_s:
+        raise IctaphoneError("it holds no EEG, since it has no signals. Give the recording itself.")
+    if fastest / record_s > MAX_RATE_HZ:
+        raise IctaphoneError(
+            f"its rate of {fastest / record_s:,.0f} Hz is over the limit of {MAX_RATE_HZ:,} Hz. "
+            "Export it at a lower rate."
+        )
+    record_bytes = signals[-1].place.stop
+    if record_bytes > MAX_RECORD_BYTES:
+        raise IctaphoneError(
+            f"each record has {record_bytes:,} bytes, over the limit of {MAX_RECORD_BYTES:,}. "
+            "Export it with shorter records."
+        )
+    return Header(
+        size_bytes=(count + 1) * _BLOCK_BYTES,
+        sample_bytes=sample_bytes,
+        record_bytes=record_bytes,
+        record_s=record_s,
+        stated_records=records,
+        discontinuous=fixed[195:197] == b"+D",
+        start=_start(_text(fixed[168:184]), _text(fixed[88:168])),
+        signals=signals,
+    )
+
+
+def _signals(block: bytes, count: int, sample_bytes: int) -> tuple[SignalHeader, ...]:
+    # The header lists one field for every signal, then the next field.
+    fields: list[dict[str, bytes]] = [{} for _ in range(count)]
+    at = 0
+    for name, width in _SIGNAL_FIELDS.items():
+        for signal in fields:
+            signal[name], at = block[at : at + width], at + width
+    signals, offset = [], 0
+    for signal in fields:
+        samples = int(_number(signal["samples per record"], "samples per record", minimum=0))
+        place = slice(offset, offset := offset + samples * sample_bytes)
+        label, unit = _text(signal["label"]), _text(signal["unit"])
+        signals.append(SignalHeader(label, unit, samples, place, _scale(signal)))
+    return tuple(signals)
+
+
+def _scale(signal: dict[str, bytes]) -> tuple[float, float] | None:
+    names = ("physical minimum", "physical maximum", "digital minimum", "digital maximum")
+    try:
+        low, high, digital_low, digital_high = (_number(signal[name], name) for name in names)
+        gain = (high - low) / (digital_high - digital_low)
+    except (IctaphoneError, ZeroDivisionError):
+        return None
+    return gain, low - gain * digital_low
+
+
+def _start(date_and_time: str, recording_field: str) -> datetime | None:
+    # EDF+ puts the full year in the recording field, or an X if the date was removed.
+    stated = re.match(r"Startdate (X|\d\d-\w{3}-(\d{4}))", recording_field)
+    if stated and stated[1] == "X":
+        return None
+    try:
+        day, month, year, *time = (int(date_and_time[at : at + 2]) for at in (0, 3, 6, 8, 11, 14))
+        year = int(stated[2]) if stated else year + (1900 if year >= 85 else 2000)
+        return datetime(year, month, day, time[0], time[1], time[2])  # noqa: DTZ001 (EDF has no zone)
+    except ValueError:
+        return None
+
+
+def _read_exactly(file: BinaryIO, size: int) -> bytes:
+    content = file.read(size)
+    if len(content) < size:
+        raise IctaphoneError("it ends inside its header. Copy or export it again.")
+    return content
+
+
+def _text(field: bytes) -> str:
+    field = field.strip(b" \0")
+    try:
+        return field.decode()
+    except UnicodeDecodeError:
+        return field.decode("latin-1")
+
+
+def _number(field: bytes, name: str, *, minimum: float = -math.inf) -> float:
+    try:
+        value = float(_text(field).replace(",", "."))
+    except ValueError:
+        value = math.nan
+    if not math.isfinite(value) or value < minimum:
+        raise IctaphoneError(
+            f"its header is damaged: the {name} is {_text(field)!r}. Copy or export it again."
+        )
+    return value
