@@ -1,0 +1,38 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+
+.PHONY: demo test lint bench test-arm64
+
+# For instance: make demo ARGS="--replay night.edf --speed 10"
+demo: .venv/has-demo
+	@exec $(BIN)/ictaphone demo $(ARGS)
+
+test: lint .venv/has-tflite-runtime
+	$(BIN)/pytest $(ARGS)
+
+lint: .venv/has-test
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	@if command -v npm >/dev/null; then npm install --silent && npm run --silent lint; \
+	else echo "JavaScript is not linted: npm is not installed."; test -z "$$CI"; fi
+
+test-arm64:
+	deploy/pi/test-arm64.sh
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/has-demo .venv/has-test: .venv/has-%: pyproject.toml constraints.txt | $(BIN)/python
+	@echo "Installing Ictaphone's '$*' extra into .venv, which takes a minute or two the first time."
+	$(PIP) --constraint constraints.txt --editable '.[$*]'
+	@touch $@
+
+# The inference runtime of 32-bit Raspberry Pi OS. It exists for Python 3.11 on Linux alone, and
+# breaks under numpy 2, so it has an environment of its own. Without it, its one test is skipped.
+.venv/has-tflite-runtime: | $(BIN)/python
+	-python3.11 -m venv .venv/tflite-runtime \
+	&& .venv/tflite-runtime/bin/python -m pip install --quiet tflite-runtime 'numpy<2' scipy pydantic \
+	&& touch $@ || rm -rf .venv/tflite-runtime
