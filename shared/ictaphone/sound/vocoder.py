@@ -1,0 +1,56 @@
+"""The EEG itself, raised 500 times in pitch, after Gomez-Quintana et al. 2022."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+from pydantic import Field
+
+from ictaphone.electrodes import position
+from ictaphone.montage import Montage
+from ictaphone.recording import Microvolts
+from ictaphone.settings import Settings
+from ictaphone.sound.audio import AUDIO_RATE_HZ, Audio, stereo_gains
+from ictaphone.sound.intake import high_pass
+from ictaphone.sound.sonifier import Sonifier
+from ictaphone.sound.stretch import Analyser, Stretcher
+
+
+class VocoderSettings(Settings):
+    """See docs/sounds.md for each setting."""
+
+    low_hz: float = Field(0.5, ge=0.1, le=8)
+    window_s: int = Field(2, ge=1, le=8)
+    full_scale_uv: float = Field(100.0, ge=1)
+    amplitude: float = Field(0.15, ge=0, le=1)
+
+
+class Vocoder(Sonifier):
+    """0.5-16 Hz becomes 250-8,000 Hz in the recording's own time, each channel on its own side."""
+
+    def __init__(
+        self, labels: Sequence[str], rate_hz: float, settings: VocoderSettings | None = None
+    ) -> None:
+        settings = settings or VocoderSettings()
+        montage = Montage.of(labels)
+        count = len(montage.labels)
+        self._analyser = Analyser(settings.window_s)
+        self._stretcher = Stretcher(count, settings.window_s)
+        lag_s = self._analyser.hop_s + self._stretcher.lag_samples / AUDIO_RATE_HZ
+        super().__init__(
+            labels,
+            rate_hz,
+            montage=montage,
+            sections=high_pass(settings.low_hz, order=4),
+            lookahead_s=settings.window_s / 2 + lag_s,
+        )
+        places = [(position(label) or (0, 0))[0] for label in montage.labels]
+        gain = settings.amplitude / settings.full_scale_uv / math.sqrt(max(count / 2, 1))
+        self._mix = np.array([stereo_gains(0.8 * x) for x in places], np.float32).T * gain
+        self._frames = 0
+
+    def _render(self, eeg: Microvolts) -> Audio:
+        spectra = self._analyser.process(eeg)
+        places = (self._frames + np.arange(len(spectra))) * self._analyser.hop_s * AUDIO_RATE_HZ
+        self._frames += len(spectra)
+        return self._mix @ self._stretcher.process(spectra, places)
