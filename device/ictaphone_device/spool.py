@@ -1,0 +1,208 @@
+"""The upload queue on disk: one file for each message, deleted only on the cloud's receipt."""
+
+import itertools
+import logging
+import os
+import shutil
+import threading
+from collections import deque
+from collections.abc import Callable, Container
+from enum import StrEnum
+from pathlib import Path
+
+from ictaphone.wire.message import MessageError, decode, digest, encode
+from ictaphone.wire.records import Record
+
+log = logging.getLogger(__name__)
+
+LAYOUT = "v1"
+RESERVE_BYTES = 200_000_000
+MEMORY_BYTES = 4_000_000
+"""How much waits in memory, still bound for the cloud, while the disk takes nothing."""
+
+
+class Lane(StrEnum):
+    """A folder of the spool. They are sent in this order, each from its oldest record."""
+
+    EVENT = "event"
+    AUDIO = "audio"
+    EPISODE = "episode"
+    BACKGROUND = "background"
+
+    @property
+    def kind(self) -> str:
+        return self.value if self in (Lane.EVENT, Lane.AUDIO) else "segment"
+
+
+class Spool:
+    """Safe to share between threads. Trouble with the disk is reported, and never raised."""
+
+    def __init__(
+        self,
+        folder: Path,
+        *,
+        reserve_bytes: int = RESERVE_BYTES,
+        free_bytes: Callable[[Path], int] = lambda path: shutil.disk_usage(path).free,
+    ) -> None:
+        self.discarded = 0
+        """How many records were given up for want of room."""
+        self.damaged = 0
+        """How many records failed their checksum, and were moved to the folder `damaged`."""
+        self.full = False
+        self._folder = folder / LAYOUT
+        self._reserve_bytes, self._free_bytes = reserve_bytes, free_bytes
+        self._lock = threading.RLock()
+        self._lanes = {lane: self._scan(lane) for lane in Lane}
+        self._unwritten: dict[int, tuple[Lane, bytes]] = {}
+        self._failing = False
+        last = max((max(numbers, default=0) for numbers in self._lanes.values()), default=0)
+        self._numbers = itertools.count(last + 1)
+
+    def __len__(self) -> int:
+        return sum(map(self.count, Lane))
+
+    def count(self, lane: Lane) -> int:
+        """Takes no lock, so it never waits for the disk."""
+        return len(self._lanes[lane])
+
+    @property
+    def failing(self) -> bool:
+        """Whether the last attempt to write went wrong."""
+        return self._failing
+
+    def put(self, header: Record, body: bytes = b"", *, episode: bool = False) -> int:
+        """Store a record, safe from a power cut, and return its number.
+
+        A segment is background unless it is part of an `episode`.
+        """
+        return self.put_encoded(header.kind, encode(header, body), episode=episode)
+
+    def put_encoded(self, kind: str, message: bytes, *, episode: bool = False) -> int:
+        lane = Lane(kind) if kind != "segment" else Lane.EPISODE if episode else Lane.BACKGROUND
+        with self._lock:
+            number = next(self._numbers)
+            self._make_room()
+            self._unwritten[number] = lane, message
+            self._lanes[lane].append(number)
+            self._write_pending()
+        return number
+
+    def keep(self, number: int) -> None:
+        """Make a background segment part of an episode, unless it has gone already."""
+        with self._lock:
+            if number not in self._lanes[Lane.BACKGROUND]:
+                return
+            if number in self._unwritten:
+                self._unwritten[number] = Lane.EPISODE, self._unwritten[number][1]
+            else:
+                try:
+                    target = self._path(Lane.EPISODE, number)
+                    target.parent.mkdir(exist_ok=True)
+                    self._path(Lane.BACKGROUND, number).rename(target)
+                except OSError as error:
+                    self._fail(error)
+                    return
+            self._lanes[Lane.EPISODE].append(number)
+            self._lanes[Lane.BACKGROUND].remove(number)
+
+    def oldest(self, lane: Lane, *, skip: Container[int] = ()) -> tuple[int, bytes] | None:
+        """The number and message of the first sound record in a lane that is not to be skipped."""
+        with self._lock:
+            while number := next((n for n in self._lanes[lane] if n not in skip), None):
+                if number in self._unwritten:
+                    return number, self._unwritten[number][1]
+                if message := self._read(lane, number):
+                    return number, message
+        return None
+
+    def remove(self, number: int) -> None:
+        with self._lock:
+            for lane, numbers in self._lanes.items():
+                if number in numbers:
+                    self._drop(lane, number)
+                    return
+
+    def _path(self, lane: Lane, number: int) -> Path:
+        return self._folder / lane / f"{number:012}"
+
+    def _scan(self, lane: Lane) -> deque[int]:
+        try:
+            with os.scandir(self._folder / lane) as files:
+                names = (file.name for file in files if len(file.name) == 12)
+                return deque(sorted(int(name) for name in names if name.isdecimal()))
+        except OSError:
+            return deque()
+
+    def _write_pending(self) -> None:
+        try:
+            for number, (lane, message) in list(self._unwritten.items()):
+                write_durably(self._path(lane, number), message)
+                del self._unwritten[number]
+            self._failing = False
+        except OSError as error:
+            self._fail(error)
+            while sum(len(message) for _, message in self._unwritten.values()) > MEMORY_BYTES:
+                number = max(self._unwritten, key=lambda n: list(Lane).index(self._unwritten[n][0]))
+                self._drop(self._unwritten[number][0], number)
+                self.discarded += 1
+
+    def _make_room(self) -> None:
+        try:
+            free = self._free_bytes(self._folder)
+            if free < self._reserve_bytes:
+                # A tenth more than is needed, so that this happens seldom.
+                while self._lanes[Lane.BACKGROUND] and free < 1.1 * self._reserve_bytes:
+                    self._drop(Lane.BACKGROUND, self._lanes[Lane.BACKGROUND][0])
+                    self.discarded += 1
+                    free = self._free_bytes(self._folder)
+                self.full = True
+            elif free > 1.2 * self._reserve_bytes:
+                self.full = False
+        except OSError:
+            pass  # There is no folder yet, or the write that follows will report the disk.
+
+    def _read(self, lane: Lane, number: int) -> bytes | None:
+        path, message = self._path(lane, number), b""
+        try:
+            message = path.read_bytes()
+            decode(message)
+        except (OSError, MessageError) as error:
+            log.error("Setting aside %s: %s", path, error)
+            self._lanes[lane].remove(number)
+            self.damaged += 1
+            try:
+                (self._folder / "damaged").mkdir(exist_ok=True)
+                path.rename(self._folder / "damaged" / f"{path.name}-{digest(message)[:8]}")
+            except OSError as second_error:
+                log.error("Cannot move it: %s", second_error)
+            return None
+        return message
+
+    def _drop(self, lane: Lane, number: int) -> None:
+        self._lanes[lane].remove(number)
+        if self._unwritten.pop(number, None) is None:
+            try:
+                self._path(lane, number).unlink(missing_ok=True)
+            except OSError as error:
+                self._fail(error)
+
+    def _fail(self, error: OSError) -> None:
+        if not self._failing:
+            log.error("The spool cannot write: %s", error)
+        self._failing = True
+
+
+def write_durably(path: Path, content: bytes) -> None:
+    """After a power cut the file is either whole or as it was."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(".partial")
+    with partial.open("wb") as file:
+        file.write(content)
+        file.flush()
+        os.fsync(file.fileno())
+    partial.replace(path)
+    folder = os.open(path.parent, os.O_RDONLY)
+    try:
+        os.fsync(folder)
+    finally:
+        os.close(folder)
