@@ -1,0 +1,7 @@
+"""What Alembic runs, on the connection that `open_catalogue` hands it."""
+
+from alembic import context
+
+context.configure(connection=context.config.attributes["connection"])
+with context.begin_transaction():
+    context.run_migrations()

@@ -1,0 +1,304 @@
+"""The tables. A change here needs a migration beside it.
+
+Records name a device and never a wearer. Whose they are follows from the assignments when they
+are read, so neither a late assignment nor a corrected clock leaves one with the wrong person.
+"""
+
+from datetime import UTC, datetime, timedelta
+from typing import Any
+
+from sqlalchemy import (
+    JSON,
+    BigInteger,
+    Boolean,
+    Column,
+    ColumnElement,
+    Dialect,
+    Double,
+    ForeignKey,
+    Index,
+    Integer,
+    LargeBinary,
+    MetaData,
+    String,
+    Table,
+    Text,
+    TypeDecorator,
+    UniqueConstraint,
+)
+
+EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+MICROSECOND = timedelta(microseconds=1)
+
+
+class Moment(TypeDecorator[datetime]):
+    """An aware datetime as microseconds since 1970, on which every database can do arithmetic."""
+
+    impl = BigInteger
+    cache_ok = True
+
+    def process_bind_param(self, value: datetime | None, dialect: Dialect) -> int | None:
+        return None if value is None else (value - EPOCH) // MICROSECOND
+
+    def process_result_value(self, value: int | None, dialect: Dialect) -> datetime | None:
+        return None if value is None else EPOCH + value * MICROSECOND
+
+
+metadata = MetaData(
+    naming_convention={
+        "pk": "%(table_name)s_pk",
+        "fk": "%(table_name)s_%(column_0_name)s_fk",
+        "uq": "%(table_name)s_%(column_0_N_name)s_unique",
+        "ix": "%(table_name)s_by_%(column_0_N_name)s",
+    }
+)
+
+_ID = String(96)
+_NAME = String(64)
+_SERIAL = BigInteger().with_variant(Integer, "sqlite")
+
+
+def _key(name: str, kind: Any = _ID) -> Column[Any]:
+    return Column(name, kind, primary_key=True)
+
+
+def _needed(name: str, kind: Any = _ID) -> Column[Any]:
+    return Column(name, kind, nullable=False)
+
+
+def _part_of(name: str, parent: str, *, primary_key: bool = False) -> Column[Any]:
+    return Column(
+        name, ForeignKey(parent, ondelete="CASCADE"), nullable=False, primary_key=primary_key
+    )
+
+
+# Rebuilt from the bucket.
+
+wearers = Table(
+    "wearers",
+    metadata,
+    _key("id"),
+    _needed("name", Text),
+    _needed("time_zone", _NAME),
+)
+
+devices = Table(
+    "devices",
+    metadata,
+    _key("id"),
+    Column("revoked", Moment),
+    Column("last_contact", Moment),  # By the server's clock.
+    Column("status", JSON(none_as_null=True)),
+    Column("quiet_since", Moment),  # Set while contacts have been told that it is quiet.
+)
+
+assignments = Table(
+    "assignments",
+    metadata,
+    _key("device"),
+    _key("start", Moment),
+    _needed("end", Moment),
+    Column("wearer", _ID),  # Null once the wearer has been erased.
+    Index(None, "wearer"),
+)
+
+recordings = Table(
+    "recordings",
+    metadata,
+    _key("device"),
+    _key("id"),
+    _needed("origin", _NAME),
+    _needed("rate_hz", Double),
+    # The latest known step of the clock. The recording's times in every table allow for it.
+    _needed("clock_steps", Integer),
+    _needed("clock_shift_us", BigInteger),
+    Column("labels", JSON(none_as_null=True)),  # Null until a segment has come.
+    Column("microvolts_per_count", Double),
+)
+
+segments = Table(
+    "segments",
+    metadata,
+    _key("device"),
+    _key("id"),
+    _needed("recording"),
+    _needed("sample", BigInteger),
+    _needed("samples", Integer),
+    _needed("start", Moment),
+    _needed("duration_s", Double),
+    _needed("has_motion", Boolean),
+    _needed("usable_s", Double),
+    _needed("trend", LargeBinary),
+    Index(None, "device", "start"),
+    Index(None, "device", "recording", "sample"),
+)
+
+audio = Table(
+    "audio",
+    metadata,
+    _key("device"),
+    _key("id"),
+    _needed("recording"),
+    _needed("episode"),
+    _needed("clip"),
+    _needed("method"),
+    _needed("start", Moment),
+    _needed("duration_s", Double),
+    _needed("part", Integer),
+    _needed("parts", Integer),
+    Index(None, "episode"),
+)
+
+events = Table(
+    "events",
+    metadata,
+    _key("device"),
+    _key("id"),
+    _needed("recording"),
+    _needed("sample", BigInteger),
+    _needed("time", Moment),
+    _needed("type"),
+    Column("episode", _ID),
+    Column("fault", _ID),
+    _needed("text", Text),
+    Column("model", _NAME),
+    _needed("preset", _NAME),
+    Index(None, "device", "time"),
+    Index(None, "episode"),
+)
+
+episodes = Table(
+    "episodes",
+    metadata,
+    _key("id"),
+    # A device's episode has a device and a recording; one that a specialist marked has a wearer.
+    Column("device", _ID),
+    Column("recording", _ID),
+    Column("wearer", _ID),
+    _needed("origin", _NAME),
+    _needed("cause", _NAME),
+    _needed("onset", Moment),
+    _needed("alarm", Moment),
+    Column("end", Moment),
+    Column("onset_sample", BigInteger),
+    Column("alarm_sample", BigInteger),
+    Column("end_sample", BigInteger),
+    Column("confidence", Double),
+    _needed("channels", JSON),
+    # Of the events that describe the episode, the one of the highest rank is believed.
+    _needed("rank", BigInteger),
+    Index(None, "device", "alarm"),
+    Index(None, "wearer", "alarm"),
+)
+
+reviews = Table(
+    "reviews",
+    metadata,
+    _key("id"),
+    _part_of("wearer", "wearers.id"),
+    _needed("episode"),
+    _needed("author", _NAME),
+    _needed("time", Moment),
+    _needed("verdict", _NAME),
+    Column("seizure_type", Text),
+    Column("onset", Moment),
+    Column("end", Moment),
+    _needed("note", Text),
+    Index(None, "wearer"),
+    Index(None, "episode"),
+)
+
+set_aside = Table(
+    "set_aside",
+    metadata,
+    _key("device"),
+    _key("digest"),
+    _needed("received", Moment),
+    _needed("reason", Text),
+)
+
+# In the catalogue alone, because they hold secrets or say who looked at what.
+
+contacts = Table(
+    "contacts",
+    metadata,
+    _key("id", _SERIAL),
+    _part_of("wearer", "wearers.id"),
+    _needed("name", _NAME),
+    _needed("url", Text),
+    UniqueConstraint("wearer", "name"),
+)
+
+notifications = Table(
+    "notifications",
+    metadata,
+    _key("id", _SERIAL),
+    _part_of("contact", "contacts.id"),
+    _needed("device"),
+    _needed("subject", String(128)),  # An event's id, or what stands for one.
+    _needed("kind"),
+    _needed("detail"),
+    _needed("origin", _NAME),
+    _needed("happened", Moment),
+    _needed("queued", Moment),
+    _needed("attempts", Integer),
+    Column("due", Moment),  # Null once it is sent or given up.
+    Column("sent", Moment),
+    UniqueConstraint("device", "subject", "contact"),
+    Index(None, "due"),
+)
+
+users = Table(
+    "users",
+    metadata,
+    _key("name", _NAME),
+    _needed("password_hash", Text),
+    _needed("role", String(16)),
+    _needed("disabled", Boolean),
+    _needed("created", Moment),
+)
+
+grants = Table(
+    "grants",
+    metadata,
+    _part_of("user", "users.name", primary_key=True),
+    _part_of("wearer", "wearers.id", primary_key=True),
+)
+
+sessions = Table(
+    "sessions",
+    metadata,
+    _key("token_hash", _NAME),
+    _part_of("user", "users.name"),
+    _needed("csrf_token", _NAME),
+    _needed("created", Moment),
+    _needed("last_used", Moment),
+)
+
+failed_logins = Table(
+    "failed_logins",
+    metadata,
+    _key("id", _SERIAL),
+    _needed("name", _NAME),
+    _needed("address", _NAME),
+    _needed("time", Moment),
+    Index(None, "time"),
+)
+
+audit = Table(
+    "audit",
+    metadata,
+    _key("id", _SERIAL),
+    _needed("time", Moment),
+    _needed("user", _NAME),
+    _needed("address", _NAME),
+    _needed("action", String(32)),
+    Column("wearer", _ID),
+    _needed("detail", Text),
+    Index(None, "time"),
+)
+
+
+def of_its_recording(table: Table) -> ColumnElement[bool]:
+    """The condition that joins a record to its recording."""
+    return (recordings.c.device == table.c.device) & (recordings.c.id == table.c.recording)

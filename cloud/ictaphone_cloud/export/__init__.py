@@ -1,0 +1,1 @@
+"""Stored EEG as files that other programs read."""

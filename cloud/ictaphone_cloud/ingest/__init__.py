@@ -1,0 +1,1 @@
+"""From the broker to the bucket and the catalogue, and a receipt back."""

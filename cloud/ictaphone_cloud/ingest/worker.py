@@ -1,0 +1,89 @@
+"""The ingest service. It keeps no state, so any number of them may run."""
+
+import contextlib
+import logging
+import threading
+import time
+from datetime import timedelta
+
+from sqlalchemy import func, select
+from sqlalchemy.exc import SQLAlchemyError
+
+from ictaphone.errors import IctaphoneError
+from ictaphone.wire.message import topic
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.catalogue import schema
+from ictaphone_cloud.devices import assigned_at
+from ictaphone_cloud.documents import now
+from ictaphone_cloud.ingest.health import serve_health
+from ictaphone_cloud.ingest.intake import Intake
+from ictaphone_cloud.ingest.lane import Lane
+from ictaphone_cloud.ingest.metrics import Metrics
+from ictaphone_cloud.notify.courier import Courier
+from ictaphone_cloud.notify.outbox import queue_silences
+
+# Events have a connection of their own, so that an alarm never queues behind a fleet's EEG.
+_LANES = {"urgent": ("event", "status"), "bulk": ("audio", "segment")}
+_TICK_S = 0.25
+_SILENCE_CHECKS = 30
+"""Within each `quiet_after_s`."""
+
+_log = logging.getLogger(__name__)
+
+
+def run_worker(archive: Archive, stop: threading.Event) -> None:
+    """Store messages, send receipts and notify contacts until `stop` is set."""
+    settings, metrics = archive.settings, Metrics()
+    if settings.broker is None:
+        raise IctaphoneError("Ingest needs a broker. Add a [broker] table to the settings.")
+    group = f"$share/{settings.ingest.share}/" if settings.ingest.share else ""
+    lanes = [
+        Lane(
+            name,
+            [group + topic("+", kind) for kind in kinds],
+            settings.broker,
+            Intake(archive, metrics),
+            metrics,
+            stop,
+        )
+        for name, kinds in _LANES.items()
+    ]
+    with contextlib.ExitStack() as running:
+        if settings.ingest.health_port:
+            running.enter_context(serve_health(archive, lanes, metrics))
+        courier = running.enter_context(contextlib.closing(Courier(archive, metrics)))
+        for lane in lanes:
+            lane.start()
+            running.callback(lane.close)
+        running.callback(stop.set)
+        _watch(archive, lanes, courier, metrics, stop)
+
+
+def _watch(
+    archive: Archive, lanes: list[Lane], courier: Courier, metrics: Metrics, stop: threading.Event
+) -> None:
+    quiet_after_s = archive.settings.notify.quiet_after_s
+    # Devices could not be heard while no worker ran, so they get their time to call in.
+    next_check = time.monotonic() + quiet_after_s
+    while not stop.wait(_TICK_S):
+        if not all(lane.is_alive for lane in lanes) and not stop.is_set():
+            raise RuntimeError("A thread of the worker has died.")
+        try:
+            courier.step()
+            if time.monotonic() >= next_check:
+                next_check = time.monotonic() + quiet_after_s / _SILENCE_CHECKS
+                metrics.quiet_devices.set(_raise_silences(archive, quiet_after_s))
+        except SQLAlchemyError:
+            metrics.failures.labels("catalogue").inc()
+            _log.warning("the catalogue failed, so nobody can be notified")
+            stop.wait(1)
+
+
+def _raise_silences(archive: Archive, quiet_after_s: float) -> int:
+    """Returns how many devices are quiet."""
+    devices = schema.devices
+    with archive.engine.begin() as connection:
+        queue_silences(connection, timedelta(seconds=quiet_after_s), now())
+        quiet = select(func.count(devices.c.quiet_since)).where(devices.c.revoked.is_(None))
+        worn = quiet.join_from(devices, schema.assignments, assigned_at(devices.c.id, now()))
+        return connection.execute(worn).scalar_one()

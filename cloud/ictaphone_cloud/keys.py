@@ -1,0 +1,25 @@
+"""Where each thing lies in the bucket. docs/protocol.md is the specification."""
+
+DEVICES = "v1/devices/"
+WEARERS = "v1/wearers/"
+
+
+def device_folder(device: str, folder: str) -> str:
+    return f"{DEVICES}{device}/{folder}/"
+
+
+def wearer_folder(wearer: str, folder: str) -> str:
+    return f"{WEARERS}{wearer}/{folder}/"
+
+
+def record(device: str, kind: str, record_id: str) -> str:
+    # Nothing but the id, so that the same id with other content meets the first one.
+    return device_folder(device, kind) + record_id
+
+
+def set_aside(device: str, digest: str) -> str:
+    return device_folder(device, "set-aside") + digest
+
+
+def review(wearer: str, review_id: str) -> str:
+    return f"{wearer_folder(wearer, 'review')}{review_id}.json"

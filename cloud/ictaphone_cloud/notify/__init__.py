@@ -1,0 +1,1 @@
+"""Telling a wearer's contacts, through Apprise."""

@@ -1,0 +1,113 @@
+"""Sends what is in the outbox, and tries again until it has gone."""
+
+import logging
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime, timedelta
+from typing import Any
+
+from apprise import Apprise, AppriseAsset, NotifyFormat, NotifyType
+from sqlalchemy import select
+
+from ictaphone.wire.records import EventType
+from ictaphone_cloud import documents
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.catalogue import schema
+from ictaphone_cloud.ingest.metrics import Metrics
+from ictaphone_cloud.notify.outbox import QUIET, Notice
+from ictaphone_cloud.notify.wording import word
+from ictaphone_cloud.wearers import Wearer, get_wearer
+
+_SENDERS = 16
+# A worker that dies while it sends leaves its claim behind. Another takes over after this long.
+_CLAIM = timedelta(seconds=60)
+_LONGEST_RETRY_S = 600
+_SEVERITY = {
+    EventType.ALARM: NotifyType.FAILURE,
+    EventType.ESCALATION: NotifyType.FAILURE,
+    EventType.FAULT: NotifyType.WARNING,
+    QUIET: NotifyType.WARNING,
+}
+
+_log = logging.getLogger(__name__)
+
+
+def send(url: str, notice: Notice, wearer: Wearer, now: datetime) -> bool:
+    title, body = word(notice, wearer, now)
+    # Without the empty masks, services would fetch Apprise's logo from its own site.
+    asset = AppriseAsset(app_id="Ictaphone", image_url_mask="", image_url_logo="", async_mode=False)
+    severity = _SEVERITY.get(notice.kind, NotifyType.INFO)
+    # Declared as text, the body is escaped for a service that would render it.
+    return bool(Apprise(url, asset=asset).notify(body, title, severity, NotifyFormat.TEXT))
+
+
+class Courier:
+    """Any number may share one catalogue: each notification is claimed by one of them."""
+
+    def __init__(
+        self, archive: Archive, metrics: Metrics, clock: Callable[[], datetime] = documents.now
+    ) -> None:
+        self._archive, self._metrics, self._clock = archive, metrics, clock
+        self._senders = ThreadPoolExecutor(_SENDERS, "notify")
+        self._busy: set[int] = set()
+        self._lock = threading.Lock()
+
+    def close(self) -> None:
+        """Wait for what is being sent."""
+        self._senders.shutdown()
+
+    def step(self) -> None:
+        """Start on each contact who has something due. A slow one holds up no other."""
+        table = schema.notifications
+        due = select(table.c.contact).where(table.c.due <= self._clock()).distinct()
+        with self._archive.engine.connect() as connection:
+            contacts = set(connection.scalars(due))
+        with self._lock:
+            contacts -= self._busy
+            self._busy |= contacts
+        for contact in contacts:
+            self._senders.submit(self._serve, contact)
+
+    def _serve(self, contact: int) -> None:
+        try:
+            while (row := self._claim(contact)) and self._deliver(row):
+                pass
+        except Exception:
+            _log.exception("notification failed", extra={"contact": contact})
+        finally:
+            with self._lock:
+                self._busy.discard(contact)
+
+    def _claim(self, contact: int) -> Any:
+        table, contacts, now = schema.notifications, schema.contacts, self._clock()
+        # A backlog of faults must not delay an alarm; otherwise the story is told in order.
+        order = (table.c.kind == EventType.FAULT.value, table.c.happened, table.c.id)
+        query = select(table, contacts.c.url, contacts.c.wearer).join(contacts).order_by(*order)
+        with self._archive.engine.begin() as connection:
+            row = connection.execute(
+                query.where(table.c.contact == contact, table.c.due <= now).limit(1)
+            ).first()
+            if row is None:
+                return None
+            unclaimed = table.update().where(table.c.id == row.id, table.c.due == row.due)
+            return row if connection.execute(unclaimed.values(due=now + _CLAIM)).rowcount else None
+
+    def _deliver(self, row: Any) -> bool:
+        settings, table = self._archive.settings.notify, schema.notifications
+        notice = Notice(*(getattr(row, name) for name in Notice._fields))
+        sent = send(row.url, notice, get_wearer(self._archive, row.wearer), self._clock())
+        now, due = self._clock(), None
+        if not sent and (now - row.queued).total_seconds() < settings.give_up_after_s:
+            wait_s = min(settings.first_retry_s * 2 ** min(row.attempts, 30), _LONGEST_RETRY_S)
+            due = now + timedelta(seconds=wait_s)
+        with self._archive.engine.begin() as connection:
+            this = table.update().where(table.c.id == row.id)
+            connection.execute(
+                this.values(due=due, sent=now if sent else None, attempts=row.attempts + 1)
+            )
+        outcome = "sent" if sent else "failed" if due else "abandoned"
+        self._metrics.notifications.labels(outcome).inc()
+        details = {"device": row.device, "kind": row.kind, "contact": row.contact}
+        _log.log(logging.INFO if sent else logging.ERROR, f"notification {outcome}", extra=details)
+        return sent

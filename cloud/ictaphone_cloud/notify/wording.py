@@ -1,0 +1,58 @@
+"""The words that a contact reads. They come from here, never from a device's free text."""
+
+from datetime import datetime, timedelta
+
+from ictaphone.wire.records import EventType
+from ictaphone_cloud.notify.outbox import BACK, QUIET, Notice
+from ictaphone_cloud.wearers import Wearer
+
+TEST = "test"
+
+_LATE = timedelta(minutes=2)
+_WORDS: dict[str, tuple[str, str]] = {
+    EventType.ALARM: ("Possible seizure", "The headband of {name} raised an alarm at {time}."),
+    EventType.ESCALATION: (
+        "Long seizure",
+        "The alarm for {name} was still going on at {time}. A long seizure is an emergency.",
+    ),
+    EventType.ACKNOWLEDGED: ("Alarm acknowledged", "The alarm for {name} was answered at {time}."),
+    EventType.FALSE_ALARM: (
+        "Alarm cancelled",
+        "The alarm for {name} was marked as false at {time}.",
+    ),
+    EventType.FAULT: (
+        "Headband fault",
+        "The headband of {name} reported a fault ({detail}) at {time}. It may miss a seizure.",
+    ),
+    QUIET: (
+        "Headband out of contact",
+        "Nothing has come from the headband of {name} since {time} (last state: {detail}). "
+        "You will not hear of an alarm until it is back.",
+    ),
+    BACK: ("Headband back in contact", "The headband of {name} was heard again at {time}."),
+    TEST: ("Test", "You will be told here of alarms for {name}. This test was sent at {time}."),
+}
+
+
+def word(notice: Notice, wearer: Wearer, now: datetime) -> tuple[str, str]:
+    """A title and a body. The name stays out of the title, which becomes a header."""
+    title, body = _WORDS[notice.kind]
+    if (notice.kind, notice.detail) == (EventType.ALARM, "movement"):
+        title = "Possible convulsion"
+    body = body.format(
+        name=wearer.name,
+        time=f"{notice.happened.astimezone(wearer.zone):%H:%M %Z on %a %d %b %Y}",
+        detail=notice.detail.replace("-", " ") or "unknown",
+    )
+    if notice.kind != QUIET and (age := now - notice.happened) > _LATE:
+        title, body = f"Earlier: {title}", f"{body} That was {_roughly(age)} ago."
+    if notice.origin != "headband":
+        title, body = f"[{notice.origin}] {title}", f"{body} This is not a live wearer's signal."
+    return f"Ictaphone: {title}", body
+
+
+def _roughly(age: timedelta) -> str:
+    for unit, name in ((timedelta(days=1), "days"), (timedelta(hours=1), "hours")):
+        if age >= 2 * unit:
+            return f"{round(age / unit)} {name}"
+    return f"{round(age / timedelta(minutes=1))} minutes"

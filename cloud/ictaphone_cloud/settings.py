@@ -1,0 +1,106 @@
+"""The one settings file of the ingest service, the review site and their administration."""
+
+from pathlib import Path
+from typing import Literal, Self
+from urllib.parse import urlsplit
+
+from pydantic import Field, SecretStr, ValidationInfo, field_validator, model_validator
+from sqlalchemy import make_url
+from sqlalchemy.exc import ArgumentError
+
+from ictaphone.broker import BrokerSettings, is_loopback
+from ictaphone.settings import Settings, SettingsPath
+from ictaphone_cloud.site.settings import SiteSettings
+
+
+class StoreSettings(Settings):
+    bucket: str = Field(pattern=r"^[a-z0-9][a-z0-9.-]{1,61}[a-z0-9]$")
+    endpoint: str | None = Field(default=None, pattern=r"^https?://[^\s/]+/?$")
+    """None is AWS S3."""
+    region: str = Field(default="us-east-1", pattern=r"^[A-Za-z0-9-]+$")
+    access_key: SecretStr | None = None
+    """With no keys and no endpoint, boto3 looks for AWS credentials in its usual places."""
+    secret_key: SecretStr | None = None
+    encryption: Literal["AES256", "aws:kms"] | None = None
+    kms_key: str | None = None
+
+    @property
+    def is_on_this_machine(self) -> bool:
+        return is_loopback(urlsplit(self.endpoint or "").hostname or "")
+
+    @model_validator(mode="after")
+    def _is_complete(self) -> Self:
+        if (self.endpoint or self.access_key or self.secret_key) and not (
+            self.access_key and self.secret_key
+        ):
+            raise ValueError(
+                "set both access_key and secret_key, here or as ICTAPHONE_STORE_ACCESS_KEY "
+                "and ICTAPHONE_STORE_SECRET_KEY"
+            )
+        if self.kms_key and self.encryption != "aws:kms":
+            raise ValueError('kms_key needs encryption = "aws:kms"')
+        return self
+
+
+class CatalogueSettings(Settings):
+    url: SecretStr = Field(default=SecretStr("sqlite:///catalogue.db"), validate_default=True)
+    """sqlite:///FILE, relative to the settings file, or postgresql://USER:PASSWORD@HOST/NAME."""
+
+    @field_validator("url")
+    @classmethod
+    def _complete(cls, secret: SecretStr, info: ValidationInfo) -> SecretStr:
+        try:
+            url = make_url(secret.get_secret_value())
+        except (ArgumentError, ValueError):
+            url = None
+        if url and url.get_backend_name() in ("postgresql", "postgres"):
+            url = url.set(drivername="postgresql+psycopg")
+        elif url and url.drivername == "sqlite" and url.database not in (None, "", ":memory:"):
+            folder = (info.context or {}).get("folder", Path())
+            url = url.set(database=str(folder / str(url.database)))
+        else:
+            raise ValueError("write sqlite:///FILE or postgresql://USER:PASSWORD@HOST/NAME")
+        return SecretStr(url.render_as_string(hide_password=False))
+
+
+class IngestSettings(Settings):
+    share: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]{1,64}$")
+    """Workers that name the same group divide the messages. NATS has no such groups."""
+    uploads: int = Field(default=16, ge=1, le=256)
+    """Objects on their way to S3 at once."""
+    health_host: str = "127.0.0.1"
+    health_port: int | None = Field(default=None, ge=1, le=65535)
+
+
+class NotifySettings(Settings):
+    quiet_after_s: float = Field(default=300.0, gt=0, le=30 * 86_400)
+    first_retry_s: float = Field(default=5.0, gt=0, le=600)
+    give_up_after_s: float = Field(default=3 * 86_400.0, gt=0, le=365 * 86_400)
+
+
+class RetentionSettings(Settings):
+    background_days: float | None = Field(default=None, gt=0, le=36_500)
+    """None keeps everything."""
+    margin_s: float = Field(default=600.0, ge=60, le=86_400)
+    """EEG this near to an episode is part of it."""
+
+
+class AuthoritySettings(Settings):
+    """The certificate authority that `cloud device add` signs with."""
+
+    folder: SettingsPath
+    host: str = Field(min_length=1, max_length=253, pattern=r"^[A-Za-z0-9.:-]+$")
+    """The broker's name as devices reach it."""
+    port: int = Field(default=8883, ge=1, le=65535)
+
+
+class CloudSettings(Settings):
+    broker: BrokerSettings | None = None
+    """Only ingest needs it."""
+    store: StoreSettings
+    catalogue: CatalogueSettings = Field(default={}, validate_default=True)  # type: ignore[assignment]
+    ingest: IngestSettings = IngestSettings()
+    notify: NotifySettings = NotifySettings()
+    retention: RetentionSettings = RetentionSettings()
+    authority: AuthoritySettings | None = None
+    site: SiteSettings = SiteSettings()

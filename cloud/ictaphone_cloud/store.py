@@ -1,0 +1,161 @@
+"""The bucket: objects that are written once and never changed."""
+
+import contextlib
+import itertools
+from collections.abc import Iterable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from datetime import datetime
+from typing import Any, NamedTuple
+
+import boto3
+from botocore.config import Config
+from botocore.exceptions import BotoCoreError, ClientError
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.settings import StoreSettings
+
+_DOWNLOADS = 16
+_DELETES_PER_REQUEST = 1000
+
+
+class StoreError(IctaphoneError):
+    """S3 did not do what was asked. It may next time."""
+
+
+class MissingObjectError(StoreError):
+    pass
+
+
+class Listed(NamedTuple):
+    key: str
+    written: datetime
+
+
+class Store:
+    def __init__(self, settings: StoreSettings, *, uploads: int = 16) -> None:
+        self._settings, self._bucket = settings, settings.bucket
+        access_key, secret_key = settings.access_key, settings.secret_key
+        self._s3 = boto3.Session().client(
+            "s3",
+            endpoint_url=settings.endpoint,
+            region_name=settings.region,
+            aws_access_key_id=access_key.get_secret_value() if access_key else None,
+            aws_secret_access_key=secret_key.get_secret_value() if secret_key else None,
+            config=Config(
+                connect_timeout=3,
+                read_timeout=15,
+                retries={"mode": "standard", "total_max_attempts": 2},
+                max_pool_connections=2 * uploads + _DOWNLOADS,
+                parameter_validation=False,
+                proxies={} if settings.is_on_this_machine else None,
+            ),
+        )
+        encryption = {"ServerSideEncryption": settings.encryption, "SSEKMSKeyId": settings.kms_key}
+        self._encryption: dict[str, Any] = {key: v for key, v in encryption.items() if v}
+        self._downloads = ThreadPoolExecutor(_DOWNLOADS, "download")
+
+    def close(self) -> None:
+        self._downloads.shutdown(cancel_futures=True)
+        self._s3.close()
+
+    def check(self) -> None:
+        """Raise unless the bucket answers."""
+        with self._explained():
+            self._s3.list_objects_v2(Bucket=self._bucket, Prefix="v1/", Delimiter="/", MaxKeys=1)
+
+    def create_bucket(self) -> None:
+        """Make the bucket, unless it is there."""
+        region = self._settings.region
+        # AWS refuses to be told its default region.
+        place: Any = {"CreateBucketConfiguration": {"LocationConstraint": region}}
+        with self._explained():
+            try:
+                self._s3.head_bucket(Bucket=self._bucket)
+            except ClientError:
+                self._s3.create_bucket(
+                    Bucket=self._bucket, **place if region != "us-east-1" else {}
+                )
+
+    def put(self, key: str, content: bytes, **metadata: str) -> bool:
+        """Write an object. False if the key holds other content, which then stays as it is."""
+        with self._explained():
+            try:
+                self._s3.put_object(
+                    Bucket=self._bucket,
+                    Key=key,
+                    Body=content,
+                    IfNoneMatch="*",
+                    Metadata=metadata,
+                    **self._encryption,
+                )
+            except ClientError as error:
+                if error.response["Error"]["Code"] != "PreconditionFailed":
+                    raise
+                return self.get(key) == content
+        return True
+
+    def get(self, key: str) -> bytes:
+        with self._explained(key):
+            return self._s3.get_object(Bucket=self._bucket, Key=key)["Body"].read()
+
+    def get_many(self, keys: Iterable[str]) -> list[bytes | None]:
+        """The objects in order, with None for one that is not there."""
+
+        def if_there(key: str) -> bytes | None:
+            with contextlib.suppress(MissingObjectError):
+                return self.get(key)
+            return None
+
+        return list(self._downloads.map(if_there, keys))
+
+    def metadata(self, key: str) -> dict[str, str]:
+        with self._explained(key):
+            return self._s3.head_object(Bucket=self._bucket, Key=key)["Metadata"]
+
+    def objects(self, prefix: str) -> Iterator[Listed]:
+        pages = self._s3.get_paginator("list_objects_v2")
+        with self._explained():
+            for page in pages.paginate(Bucket=self._bucket, Prefix=prefix):
+                for found in page.get("Contents", ()):
+                    yield Listed(found["Key"], found["LastModified"])
+
+    def folders(self, prefix: str) -> Iterator[str]:
+        """The names one level beneath a prefix."""
+        pages = self._s3.get_paginator("list_objects_v2")
+        with self._explained():
+            for page in pages.paginate(Bucket=self._bucket, Prefix=prefix, Delimiter="/"):
+                for found in page.get("CommonPrefixes", ()):
+                    yield found["Prefix"].removeprefix(prefix).rstrip("/")
+
+    def delete(self, keys: Iterable[str]) -> None:
+        keys = iter(keys)
+        while some := list(itertools.islice(keys, _DELETES_PER_REQUEST)):
+            with self._explained():
+                result = self._s3.delete_objects(
+                    Bucket=self._bucket,
+                    Delete={"Objects": [{"Key": key} for key in some], "Quiet": True},
+                )
+            if refused := result.get("Errors"):
+                raise StoreError(
+                    f"S3 would not delete {refused[0]['Key']} ({refused[0]['Code']}). "
+                    "Use keys that have s3:DeleteObject."
+                )
+
+    def keeps_versions(self) -> bool:
+        """Whether a deleted object lives on as an old version."""
+        with self._explained():
+            return "Status" in self._s3.get_bucket_versioning(Bucket=self._bucket)
+
+    @contextlib.contextmanager
+    def _explained(self, key: str = "") -> Iterator[None]:
+        try:
+            yield
+        except (BotoCoreError, ClientError) as error:
+            code = error.response["Error"].get("Code") if isinstance(error, ClientError) else None
+            if code == "NoSuchKey":
+                raise MissingObjectError(f"{key} is not in the bucket.") from None
+            cure = "Run `ictaphone cloud init`" if code == "NoSuchBucket" else "Check [store]"
+            raise StoreError(
+                f"Cannot use the bucket {self._bucket} at {self._settings.endpoint or 'AWS'} "
+                f"({code or type(error).__name__}). {cure}."
+            ) from error
