@@ -1,6 +1,7 @@
 """What all sound has in common: its rate, its limiter, its fades and its place between speakers."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import TypeAlias
 
 import numpy as np
@@ -24,12 +25,18 @@ class Limiter:
     """
 
     def __init__(
-        self, channels: int = 2, *, ceiling: float = 0.9, rate_hz: float = AUDIO_RATE_HZ
+        self,
+        channels: int = 2,
+        *,
+        ceiling: float = 0.9,
+        rate_hz: float = AUDIO_RATE_HZ,
+        attack_s: float = 0.005,
+        hold_s: float = 0.03,
     ) -> None:
-        self.delay_samples = round(0.005 * rate_hz)
+        self.delay_samples = round(attack_s * rate_hz)
         self._ceiling = np.float32(ceiling)
         # Holding the gain for a period of the lowest pitch keeps the waveform's shape.
-        self._hold = self.delay_samples + round(0.03 * rate_hz)
+        self._hold = self.delay_samples + round(hold_s * rate_hz)
         self._past = np.zeros((channels, self._hold + self.delay_samples), np.float32)
 
     def process(self, block: Audio) -> Audio:
@@ -52,6 +59,14 @@ class Limiter:
     def flush(self) -> Audio:
         """The samples that are still inside."""
         return self.process(np.zeros((len(self._past), self.delay_samples), np.float32))
+
+    def aligned(self, blocks: Iterable[Audio]) -> Iterator[Audio]:
+        """Limit a whole stream, with the delay taken out."""
+        to_skip = self.delay_samples
+        for block in blocks:
+            yield self.process(block)[:, to_skip:]
+            to_skip = max(0, to_skip - block.shape[1])
+        yield self.flush()[:, to_skip:]
 
 
 class Fader:

@@ -1,6 +1,7 @@
 """The first stage of every method: any EEG becomes gapless EEG at one low rate."""
 
 import math
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -24,6 +25,11 @@ _LARGEST_UV = 1e8
 
 def high_pass(cutoff_hz: float, order: int = 1) -> Floats:
     return np.asarray(signal.butter(order, cutoff_hz, "highpass", fs=WORK_RATE_HZ, output="sos"))
+
+
+def notch(frequency_hz: float, width_hz: float, rate_hz: float) -> Floats:
+    """One second-order section."""
+    return np.concatenate(signal.iirnotch(frequency_hz, frequency_hz / width_hz, rate_hz))
 
 
 class Intake:
@@ -92,19 +98,41 @@ class Intake:
         return np.full((len(self._last), samples), np.nan, np.float32)
 
 
+def at_work_rate(
+    blocks: Iterable[Microvolts], channels: int, rate_hz: float, sections: Floats
+) -> Iterator[Microvolts]:
+    """A whole stream through an intake, to its end and a sample or two more."""
+    intake = Intake(channels, rate_hz, sections)
+    yield from map(intake.process, blocks)
+    yield intake.process(intake.gap(0))
+
+
+def padded(blocks: Iterable[Microvolts], samples: int) -> Iterator[Microvolts]:
+    """A stream of at least one block, and then zeros, to push its end through a window."""
+    for block in blocks:
+        yield block
+    yield np.zeros((len(block), samples), np.float32)
+
+
 class Windows:
     """Cut a stream into overlapping windows. Window i is centred on sample i × hop."""
 
-    def __init__(self, length: int, hop: int = 1, *, start_level: bool = False) -> None:
-        """Before its start the stream is taken as zero, or as its first value."""
+    def __init__(
+        self, length: int, hop: int = 1, *, before: int | None = None, start_level: bool = False
+    ) -> None:
+        """`before` moves a window off centre, to start that many samples before i × hop.
+
+        Before its start the stream is taken as zero or, with `start_level`, as its first value.
+        """
+        self._before = length // 2 if before is None else before
         self._length, self._hop, self._start_level = length, hop, start_level
         self._pending: Floats | None = None
 
     def process(self, block: NDArray[np.floating]) -> Floats:
         """Shaped (channels, windows, length)."""
         if block.size and self._pending is None:
-            before = block[:, :1] * self._start_level
-            self._pending = np.repeat(before.astype(np.float64), self._length // 2, axis=1)
+            level = block[:, :1] * self._start_level
+            self._pending = np.repeat(level.astype(np.float64), self._before, axis=1)
         if self._pending is not None:
             self._pending = np.concatenate([self._pending, block], axis=1)
         if self._pending is None or self._pending.shape[1] < self._length:

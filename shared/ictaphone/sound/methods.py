@@ -10,12 +10,18 @@ from ictaphone.errors import IctaphoneError
 from ictaphone.recording import Recording
 from ictaphone.settings import Settings
 from ictaphone.sound.audio import AUDIO_RATE_HZ, Audio, Floats
+from ictaphone.sound.bump import Bump
+from ictaphone.sound.bump_online import BumpSettings, OnlineBump
+from ictaphone.sound.digest import Digest, DigestSettings
+from ictaphone.sound.events import Events, EventsSettings
+from ictaphone.sound.rendering import Rendering, Streamed
+from ictaphone.sound.rhythm import Rhythm, RhythmSettings
 from ictaphone.sound.sonifier import Sonifier
 from ictaphone.sound.vocal import Vocal, VocalSettings
 from ictaphone.sound.vocoder import Vocoder, VocoderSettings
 
 METHODS = ("vocal", "vocoder", "digest", "rhythm", "events", "bump")
-LIVE_METHODS = ("vocal", "vocoder")
+LIVE_METHODS = ("vocal", "vocoder", "rhythm", "events", "bump")
 
 
 class SoundSettings(Settings):
@@ -23,6 +29,10 @@ class SoundSettings(Settings):
 
     vocal: VocalSettings = VocalSettings()
     vocoder: VocoderSettings = VocoderSettings()
+    digest: DigestSettings = DigestSettings()
+    rhythm: RhythmSettings = RhythmSettings()
+    events: EventsSettings = EventsSettings()
+    bump: BumpSettings = BumpSettings()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,13 +49,10 @@ def live_sonifier(
     method: str, labels: Sequence[str], rate_hz: float, settings: SoundSettings | None = None
 ) -> Sonifier:
     """A fresh stage for raw channels with these labels. It forms its own montage."""
-    settings = settings or SoundSettings()
-    match method:
-        case "vocal":
-            return Vocal(labels, rate_hz, settings.vocal)
-        case "vocoder":
-            return Vocoder(labels, rate_hz, settings.vocoder)
-    raise IctaphoneError(f"{method!r} is not a live method. Use {', '.join(LIVE_METHODS)}.")
+    sonifier = _sonifier(method, labels, rate_hz, settings or SoundSettings())
+    if sonifier.speed != 1:
+        raise IctaphoneError(f"Live sound cannot be slowed. Set {method}.speed to 1.")
+    return sonifier
 
 
 def sonify(
@@ -54,9 +61,52 @@ def sonify(
     *,
     settings: SoundSettings | None = None,
     probability: ArrayLike | None = None,
+    reference: Recording | None = None,
 ) -> Sound:
-    """The whole sound of a recording, in memory."""
-    sonifier = live_sonifier(method, recording.labels, recording.rate_hz, settings)
-    blocks = [sonifier.process(recording.read(), recording.read_motion()), sonifier.flush()]
-    times_s = np.array([0, recording.duration_s])
-    return Sound(samples=np.concatenate(blocks, axis=1), audio_times_s=times_s, eeg_times_s=times_s)
+    """The whole sound of a recording, in memory.
+
+    `probability`, one value a second, saves `digest` from running the detector. `reference` gives
+    `bump` its baseline.
+    """
+    rendering = render(
+        recording, method, settings or SoundSettings(), probability=probability, reference=reference
+    )
+    return Sound(
+        samples=np.concatenate(list(rendering.blocks()), axis=1),
+        audio_times_s=rendering.audio_times_s,
+        eeg_times_s=rendering.eeg_times_s,
+    )
+
+
+def render(
+    recording: Recording,
+    method: str,
+    settings: SoundSettings,
+    *,
+    probability: ArrayLike | None = None,
+    reference: Recording | None = None,
+) -> Rendering:
+    if method not in METHODS:
+        raise IctaphoneError(f"{method!r} is not a method. Use {', '.join(METHODS)}.")
+    if method == "digest":
+        return Digest(recording, settings.digest, probability=probability)
+    if method == "bump":
+        return Bump(recording, settings.bump, reference=reference)
+    return Streamed(recording, _sonifier(method, recording.labels, recording.rate_hz, settings))
+
+
+def _sonifier(
+    method: str, labels: Sequence[str], rate_hz: float, settings: SoundSettings
+) -> Sonifier:
+    match method:
+        case "vocal":
+            return Vocal(labels, rate_hz, settings.vocal)
+        case "vocoder":
+            return Vocoder(labels, rate_hz, settings.vocoder)
+        case "rhythm":
+            return Rhythm(labels, rate_hz, settings.rhythm)
+        case "events":
+            return Events(labels, rate_hz, settings.events)
+        case "bump":
+            return OnlineBump(labels, rate_hz, settings.bump)
+    raise IctaphoneError(f"{method!r} is not a live method. Use {', '.join(LIVE_METHODS)}.")

@@ -5,8 +5,7 @@ from scipy import fft, signal
 
 from ictaphone.filters import Filter
 from ictaphone.recording import Acceleration, Microvolts
-from ictaphone.sound.audio import Floats
-from ictaphone.sound.intake import WORK_RATE_HZ, Intake, high_pass
+from ictaphone.sound.intake import WORK_RATE_HZ, Intake, high_pass, notch
 
 _HISTORY = 4 * WORK_RATE_HZ
 _HOP = WORK_RATE_HZ // 2
@@ -61,7 +60,7 @@ class MotionNotch:
         count = eeg.shape[1]
         notched = eeg.copy()
         if self._old or self._new:
-            old, new = (notch.process(eeg) if notch else eeg for notch in (self._old, self._new))
+            old, new = (stage.process(eeg) if stage else eeg for stage in (self._old, self._new))
             notched[:] = old + (new - old) * (self._into_hop + np.arange(count)) / _HOP
         self._eeg = np.concatenate([self._eeg[:, count:], eeg], axis=1)
         self._motion = self._motion[:, count:]
@@ -77,8 +76,3 @@ class MotionNotch:
         notches = Filter(np.stack([notch(hz, _NOTCH_WIDTH_HZ, WORK_RATE_HZ) for hz in rhythms]))
         notches.process(self._eeg)  # So that it has settled when it is first heard.
         return notches
-
-
-def notch(frequency_hz: float, width_hz: float, rate_hz: float) -> Floats:
-    """One second-order section."""
-    return np.concatenate(signal.iirnotch(frequency_hz, frequency_hz / width_hz, rate_hz))

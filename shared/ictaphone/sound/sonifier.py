@@ -28,6 +28,8 @@ class Sonifier(ABC):
 
     channels: int
     """How many channels the sound has."""
+    speed: float
+    """Seconds of EEG in a second of sound: 1 unless it has been slowed."""
     delay_s: float
 
     def __init__(
@@ -42,7 +44,7 @@ class Sonifier(ABC):
         speed: float = 1.0,
     ) -> None:
         """`_render` gets the montage through `sections`, and may lag it by `lookahead_s`."""
-        self.channels = channels
+        self.channels, self.speed = channels, speed
         self._labels, self._montage = tuple(labels), montage
         self._intake = Intake(len(montage.labels), rate_hz, sections)
         self._limiter, self._fader = Limiter(channels, ceiling=CEILING), Fader()

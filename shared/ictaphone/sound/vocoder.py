@@ -6,12 +6,12 @@ from collections.abc import Sequence
 import numpy as np
 from pydantic import Field
 
-from ictaphone.electrodes import position
 from ictaphone.montage import Montage
 from ictaphone.recording import Microvolts
 from ictaphone.settings import Settings
 from ictaphone.sound.audio import AUDIO_RATE_HZ, Audio, stereo_gains
 from ictaphone.sound.intake import high_pass
+from ictaphone.sound.layout import rightward
 from ictaphone.sound.sonifier import Sonifier
 from ictaphone.sound.stretch import Analyser, Stretcher
 
@@ -44,9 +44,9 @@ class Vocoder(Sonifier):
             sections=high_pass(settings.low_hz, order=4),
             lookahead_s=settings.window_s / 2 + lag_s,
         )
-        places = [(position(label) or (0, 0))[0] for label in montage.labels]
+        pans = [stereo_gains(rightward(label)) for label in montage.labels]
         gain = settings.amplitude / settings.full_scale_uv / math.sqrt(max(count / 2, 1))
-        self._mix = np.array([stereo_gains(0.8 * x) for x in places], np.float32).T * gain
+        self._mix = np.array(pans, np.float32).T * gain
         self._frames = 0
 
     def _render(self, eeg: Microvolts) -> Audio:

@@ -78,5 +78,5 @@ class Singers:
 
 def _glide(knots: NDArray[np.float32]) -> NDArray[np.float32]:
     """From the control rate to the audio rate, in straight lines."""
-    lines: NDArray[np.float32] = knots[..., :-1, None] + np.diff(knots)[..., None] * _RAMP
-    return lines.reshape(*knots.shape[:-1], -1)
+    lines = np.diff(knots)[..., None] * _RAMP + knots[..., :-1, None]
+    return np.asarray(lines, np.float32).reshape(*knots.shape[:-1], -1)
