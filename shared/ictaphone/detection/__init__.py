@@ -1,0 +1,18 @@
+"""Seizure detection, the same for a live stream and for a file."""
+
+from ictaphone.detection.decision import State
+from ictaphone.detection.detector import Assessment, Detection, Detector, detect
+from ictaphone.detection.model import PRESETS, Model, load_model
+from ictaphone.detection.quality import Quality
+
+__all__ = [
+    "PRESETS",
+    "Assessment",
+    "Detection",
+    "Detector",
+    "Model",
+    "Quality",
+    "State",
+    "detect",
+    "load_model",
+]

@@ -1,0 +1,55 @@
+"""How the present EEG differs from the wearer's own last few minutes."""
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import fft, signal
+
+from ictaphone.detection.conditioning import RATE_HZ
+
+BAND_EDGES_HZ = np.array([1, 2, 3, 4.5, 6, 8, 10, 13, 17, 22, 28])
+BANDS = len(BAND_EDGES_HZ) - 1
+SPECTRUM_S = 4
+MEMORY_S = 300
+LAG_S = 10
+"""The latest seconds are left out, since they may be the start of a seizure."""
+SHORTEST_S = 30
+_REFRESH_S = 5
+
+_SAMPLES = SPECTRUM_S * RATE_HZ
+_TAPER = (signal.get_window(("tukey", 0.5), _SAMPLES) * 2 / _SAMPLES).astype(np.float32)
+_BAND_OF_BIN = np.searchsorted(BAND_EDGES_HZ, fft.rfftfreq(_SAMPLES, 1 / RATE_HZ), "right") - 1
+_IN_BAND = (_BAND_OF_BIN[:, None] == np.arange(BANDS)).astype(np.float32)
+
+
+def band_levels(windows: NDArray[np.float32]) -> NDArray[np.float32]:
+    """The log power in each band of the last seconds of each window."""
+    spectrum = fft.rfft(windows[..., -_SAMPLES:] * _TAPER)
+    return np.asarray(np.log((spectrum.real**2 + spectrum.imag**2) @ _IN_BAND + 0.1))
+
+
+def contrast(levels: NDArray[np.float32], background: NDArray[np.float32]) -> NDArray[np.float32]:
+    """Each band's rise over the background and then a 1, or all zeros where either is NaN."""
+    rise = levels - background
+    known = np.isfinite(rise[..., :1])
+    return np.concatenate([np.where(known, rise, 0), known], axis=-1, dtype=np.float32)
+
+
+class Background:
+    """The running median of each pair's band levels."""
+
+    def __init__(self, pairs: int) -> None:
+        self._history = np.full((pairs, BANDS, MEMORY_S), np.nan, np.float32)
+        self._median = np.full((pairs, BANDS), np.nan, np.float32)
+        self._seconds = 0
+
+    def process(self, levels: NDArray[np.float32]) -> NDArray[np.float32]:
+        """Take one second's levels, NaN for a pair that has none, and give the background."""
+        self._history[..., self._seconds % MEMORY_S] = levels
+        self._seconds += 1
+        if self._seconds % _REFRESH_S == 0:
+            settled = np.arange(self._seconds - MEMORY_S, self._seconds - LAG_S) % MEMORY_S
+            ordered = np.sort(self._history.take(settled, axis=-1))  # NaN sorts last.
+            counts = np.isfinite(ordered[:, 0]).sum(axis=-1)
+            self._median = ordered[np.arange(len(ordered)), :, counts // 2]
+            self._median[counts < SHORTEST_S] = np.nan
+        return self._median
