@@ -45,6 +45,11 @@ class Process:
         """None while it runs, and before it was started."""
         return self._child.poll() if self._child else None
 
+    @property
+    def has_finished(self) -> bool:
+        """Whether it ended because its work was done, which a server's never is."""
+        return False
+
     def start(self) -> None:
         self.log.parent.mkdir(parents=True, exist_ok=True)
         with self.log.open("ab") as log:

@@ -73,7 +73,8 @@ class S3Server(Process):
             *("-s3.port.iceberg=0", "-s3.port.lance=0", "-volume.max=0"),
             *("-master.volumeSizeLimitMB=64", "-volume.preStopSeconds=0"),
         ]
-        super().__init__("S3 server", command, folder / "s3.log", port=self.port)
+        # Asked to stop, it idles for 15 s. It loses nothing by being killed.
+        super().__init__("S3 server", command, folder / "s3.log", port=self.port, grace_s=1)
 
     def is_ready(self) -> bool:
         if not super().is_ready():

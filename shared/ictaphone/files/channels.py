@@ -29,7 +29,7 @@ _LEAVE_OUT = "-"
 def microvolts_in(unit: str) -> float | None:
     """How many µV a unit is, or None if it is not a voltage."""
     # The last spelling is UTF-8's µ read as Latin-1.
-    unit = re.sub("micro|µ|\u03bc|âµ", "u", unit.strip().lower()).replace("milli", "m")
+    unit = re.sub("micro|µ|\u03bc|âµ", "u", unit.replace(" ", "").lower()).replace("milli", "m")
     return _MICROVOLTS.get(re.sub("olts?$", "", unit))
 
 

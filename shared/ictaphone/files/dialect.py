@@ -3,6 +3,7 @@
 import csv
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -58,7 +59,8 @@ def split(line: str, delimiter: str) -> list[str]:
         cells = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
     except csv.Error:
         return [line]
-    return [cell.strip() for cell in cells]
+    # Full-width digits and brackets, as East Asian keyboards type them, become plain ones.
+    return [unicodedata.normalize("NFKC", cell).strip() for cell in cells]
 
 
 def sniff(lines: Sequence[str]) -> Dialect:

@@ -92,7 +92,7 @@ def _plain(dialect: Dialect, rate_hz: float | None) -> Layout:
         cells = [row[at] for row in dialect.rows if len(row) > at]
         cells = [cell for cell in cells if cell.lower() not in BLANK_CELLS]
         words = sum(_value(dialect, cell) is None for cell in cells)
-        if _TIME.fullmatch(name) and time is None and cells and not words:
+        if _TIME.fullmatch(name) and time is None and 2 * words < len(cells):
             time = Column(at, name, unit)
         elif 2 * words <= len(cells):
             signals.append(Column(at, name, unit or (stated_unit[1] if stated_unit else "")))

@@ -71,6 +71,9 @@ def read_table(path: Path, head: bytes, rate_hz: float | None) -> Contents:
         for at, column in enumerate(layout.signals)
         if not spill.is_blank[at]
     ]
+    blank = [column.label for at, column in enumerate(layout.signals) if spill.is_blank[at]]
+    if blank:
+        warnings.append(f"Empty columns are left out: {', '.join(blank)}.")
     if lost := runs.samples - spill.rows:
         warnings.append(f"{lost:,} samples are missing between its rows, and are kept as gaps.")
     return Contents(signals, start=_start(layout.time, clocks), warnings=warnings)

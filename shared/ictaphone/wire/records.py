@@ -109,6 +109,8 @@ class EventType(StrEnum):
     RECORDING_STARTED = "recording-started"
     RECORDING_ENDED = "recording-ended"
     ALARM = "alarm"
+    POSSIBLE_CONVULSION = "possible-convulsion"
+    EEG_SEIZURE = "eeg-seizure"
     ESCALATION = "escalation"
     ACKNOWLEDGED = "acknowledged"
     FALSE_ALARM = "false-alarm"
@@ -120,6 +122,7 @@ class EventType(StrEnum):
     FAULT_CLEARED = "fault-cleared"
     TAKEN_OFF = "taken-off"
     PUT_ON = "put-on"
+    CLOCK_STEPPED = "clock-stepped"
     DISCARDED = "discarded"
 
 
