@@ -49,7 +49,7 @@ class Spool:
         self.damaged = 0
         """How many records failed their checksum, and were moved to the folder `damaged`."""
         self.full = False
-        self._folder = folder / LAYOUT
+        self.folder = folder / LAYOUT
         self._reserve_bytes, self._free_bytes = reserve_bytes, free_bytes
         self._lock = threading.RLock()
         self._lanes = {lane: self._scan(lane) for lane in Lane}
@@ -123,11 +123,11 @@ class Spool:
                     return
 
     def _path(self, lane: Lane, number: int) -> Path:
-        return self._folder / lane / f"{number:012}"
+        return self.folder / lane / f"{number:012}"
 
     def _scan(self, lane: Lane) -> deque[int]:
         try:
-            with os.scandir(self._folder / lane) as files:
+            with os.scandir(self.folder / lane) as files:
                 names = (file.name for file in files if len(file.name) == 12)
                 return deque(sorted(int(name) for name in names if name.isdecimal()))
         except OSError:
@@ -148,13 +148,13 @@ class Spool:
 
     def _make_room(self) -> None:
         try:
-            free = self._free_bytes(self._folder)
+            free = self._free_bytes(self.folder)
             if free < self._reserve_bytes:
                 # A tenth more than is needed, so that this happens seldom.
                 while self._lanes[Lane.BACKGROUND] and free < 1.1 * self._reserve_bytes:
                     self._drop(Lane.BACKGROUND, self._lanes[Lane.BACKGROUND][0])
                     self.discarded += 1
-                    free = self._free_bytes(self._folder)
+                    free = self._free_bytes(self.folder)
                 self.full = True
             elif free > 1.2 * self._reserve_bytes:
                 self.full = False
@@ -171,8 +171,8 @@ class Spool:
             self._lanes[lane].remove(number)
             self.damaged += 1
             try:
-                (self._folder / "damaged").mkdir(exist_ok=True)
-                path.rename(self._folder / "damaged" / f"{path.name}-{digest(message)[:8]}")
+                (self.folder / "damaged").mkdir(exist_ok=True)
+                path.rename(self.folder / "damaged" / f"{path.name}-{digest(message)[:8]}")
             except OSError as second_error:
                 log.error("Cannot move it: %s", second_error)
             return None

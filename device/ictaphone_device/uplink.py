@@ -44,6 +44,7 @@ class Uplink:
         self.lanes = [lane for lane in Lane if background or lane != Lane.BACKGROUND]
         self.resend_after_s, self.stuck_after_s = resend_after_s, stuck_after_s
         self.connected = False
+        self.problem: str | None = None
         self.receipts = 0
         self.sent_bytes = 0
         self.status: Status | None = None
@@ -72,15 +73,17 @@ class Uplink:
         self._thread.join(timeout=4)  # A name look-up cannot be interrupted.
 
     def _run(self) -> None:
-        retry_s, last_problem = 0.25, ""
+        retry_s = 0.25
         while not self._stop.is_set():
             try:
                 self._serve_one_connection()
             except Exception as error:  # Whatever it was, a dead uplink would be worse.
                 if self.connected:
-                    retry_s, last_problem = 0.25, ""
-                if str(error) != last_problem:
-                    log.warning("No link to the broker: %s", last_problem := str(error))
+                    retry_s = 0.25
+                problem = f"No link to the broker: {error}"
+                if problem != self.problem:
+                    log.warning("%s", problem)
+                self.problem = problem
             self.connected = False
             self._stop.wait(retry_s * random.uniform(0.5, 1.0))
             retry_s = min(2 * retry_s, _LONGEST_RETRY_S)
@@ -216,7 +219,7 @@ class _Link:
         if any(reason.is_failure for reason in reasons):
             raise ConnectionError("the broker does not let this device read its receipts")
         log.info("Connected to the broker")
-        self.subscribed = True
+        self.subscribed, self._uplink.problem = True, None
 
     def _on_puback(self, mid: int) -> None:
         self._unacknowledged.pop(mid, None)

@@ -1,0 +1,113 @@
+"""The reader process. It must meet a deadline every 4 ms, so it does nothing else.
+
+Run as `python -m ictaphone_device.acquisition.reader FD`, where FD is a socket to the daemon.
+"""
+
+import gc
+import os
+import queue
+import signal
+import sys
+import threading
+import time
+import traceback
+from contextlib import suppress
+from multiprocessing.connection import Connection
+
+from ictaphone_device.acquisition.job import START_UP_NS, Batch, Job, Simulation
+from ictaphone_device.acquisition.sensors import Sensors
+from ictaphone_device.acquisition.timeline import Timeline
+from ictaphone_device.hardware.ads1299 import AdcConfig, Ads1299
+from ictaphone_device.hardware.buses import Board, ChipError
+
+_PRIORITY = 40  # Below the kernel's interrupt threads, at 50.
+_RETRY_S = 0.2
+_PATIENCE_NS = 2 * 10**9
+_STEADY_FRAMES = 250
+
+
+def read_for_ever(board: Board, adc: AdcConfig, timeline: Timeline) -> None:
+    """Start the chip afresh after any trouble. Trouble that lasts becomes a fault."""
+    troubled_since_ns = None
+    while True:
+        try:
+            with Ads1299(board, adc) as chip:
+                chip.start()
+                for _ in range(_STEADY_FRAMES):
+                    timeline.add(*chip.read())
+                troubled_since_ns = timeline.problem = None
+                while True:
+                    timeline.add(*chip.read())
+        except (ChipError, OSError) as error:
+            now_ns = board.clock.now_ns()
+            if troubled_since_ns is None:
+                troubled_since_ns = now_ns
+            else:
+                board.clock.sleep(_RETRY_S)
+            if now_ns - troubled_since_ns > _PATIENCE_NS:
+                timeline.problem = str(error)
+            timeline.interrupt(board.clock.now_ns())
+
+
+class _Courier:
+    """Takes the I2C bus and the socket, either of which can stall, off the thread that reads."""
+
+    def __init__(self, daemon: Connection, sensors: Sensors) -> None:
+        self._daemon, self._sensors = daemon, sensors
+        self.batches: queue.Queue[Batch] = queue.Queue(maxsize=300)
+        threading.Thread(target=self._run, daemon=True).start()
+
+    def deliver(self, batch: Batch) -> None:
+        self._sensors.add_to(batch)
+        try:
+            self._daemon.send(batch)
+        except OSError:
+            raise EOFError from None
+
+    def _run(self) -> None:
+        try:
+            while True:
+                self.deliver(self.batches.get())
+                self.batches.task_done()
+        except EOFError:
+            os.kill(os.getpid(), signal.SIGTERM)
+        except Exception:
+            traceback.print_exc()
+            os._exit(1)
+
+
+def main(daemon: Connection) -> None:
+    job: Job = daemon.recv()
+    board, due_ns = _board(job, daemon)
+    waits = isinstance(job.board, Simulation) and job.board.waits
+    if not waits:
+        with suppress(PermissionError, AttributeError):
+            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+    courier = _Courier(daemon, Sensors(board, job.adc, accelerometer=job.accelerometer))
+    deliver = courier.deliver if waits else courier.batches.put
+    timeline = Timeline(job.adc, job.first_sample, due_ns, deliver)
+    gc.freeze()  # A collection must never have all the imported modules to walk.
+    try:
+        read_for_ever(board, job.adc, timeline)
+    except EOFError:  # The simulated wearer has come to an end.
+        timeline.flush()
+        courier.batches.join()
+        daemon.send(None)
+
+
+def _board(job: Job, daemon: Connection) -> tuple[Board, int]:
+    if not isinstance(job.board, Simulation):
+        return job.board, job.due_ns or time.monotonic_ns() + START_UP_NS
+    from ictaphone_device.simulated.board import SimulatedBoard
+
+    due_ns = job.due_ns or time.monotonic_ns() + START_UP_NS
+    log = job.board.chip_log.open("ab", buffering=0) if job.board.chip_log else None
+    return SimulatedBoard(job.board, job.adc, daemon.recv, due_ns, log), due_ns
+
+
+if __name__ == "__main__":
+    signal.signal(
+        signal.SIGTERM, lambda *_: sys.exit()
+    )  # So that the chip is reset on the way out.
+    with suppress(EOFError, ConnectionError):
+        main(Connection(int(sys.argv[1])))

@@ -1,0 +1,128 @@
+"""The reader process seen from the daemon: blocks without a break, even while it is dead."""
+
+import logging
+import os
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from multiprocessing.connection import Pipe
+
+from ictaphone_device.acquisition.block import Block
+from ictaphone_device.acquisition.job import BATCHES_PER_S, Batch, Job
+from ictaphone_device.acquisition.replay import Replay
+from ictaphone_device.acquisition.timebase import Timebase
+
+log = logging.getLogger(__name__)
+
+_BATCH_S = 1 / BATCHES_PER_S
+_HUNG_AFTER_S = 5.0
+_STARTS_WITHIN_S = 20.0
+_RESTART_AFTER_S = 1.0
+
+
+class Stream:
+    def __init__(self, job: Job, timebase: Timebase, replay: Replay | None = None) -> None:
+        self._job, self._timebase, self._replay = job, timebase, replay
+        self._reader = _Reader(job, replay)
+
+    @property
+    def reader_pid(self) -> int:
+        return self._reader.process.pid
+
+    def __iter__(self) -> Iterator[Block]:
+        """Ends with the replay, and on a real headband never."""
+        patience_s = _STARTS_WITHIN_S
+        while True:
+            try:
+                if not self._reader.socket.poll(patience_s):
+                    raise TimeoutError
+                batch: Batch | None = self._reader.socket.recv()
+            except (EOFError, OSError) as error:
+                hung = isinstance(error, TimeoutError)
+                yield from self._restart(f"The reader process {'hung' if hung else 'died'}")
+                continue
+            if batch is None:
+                if self._reader.input_error:
+                    raise self._reader.input_error
+                return
+            # A replay's reader has no priority, and may wait its turn on a busy computer.
+            patience_s = _HUNG_AFTER_S + (self._replay is not None) * _STARTS_WITHIN_S
+            if batch.start == self._timebase.position:  # Or its time has already passed, as a gap.
+                yield self._block(batch)
+
+    def close(self) -> None:
+        self._reader.stop()
+
+    def _restart(self, problem: str) -> Iterator[Block]:
+        """Time must go on meanwhile, or an alert would not repeat nor the fault be spoken."""
+        log.error("%s; starting another", problem)
+        self._reader.stop()
+        for _ in range(round(_RESTART_AFTER_S / _BATCH_S)):
+            time.sleep(_BATCH_S)
+            yield self._gap(problem)
+        due_ns = self._timebase.monotonic_ns(self._timebase.position)
+        job = replace(self._job, first_sample=self._timebase.position, due_ns=due_ns)
+        self._reader = _Reader(job, self._replay)
+        for _ in range(round(_STARTS_WITHIN_S / _BATCH_S)):
+            if self._reader.socket.poll(_BATCH_S):
+                return
+            yield self._gap(problem)
+
+    def _gap(self, problem: str) -> Block:
+        adc = self._job.adc
+        return self._block(
+            Batch(
+                start=self._timebase.position,
+                time_ns=self._timebase.monotonic_ns(self._timebase.position),
+                frames=bytes(adc.frame_bytes * adc.rate_hz // BATCHES_PER_S),
+                faults={"reader": problem},
+            )
+        )
+
+    def _block(self, batch: Batch) -> Block:
+        block = Block.of(batch, self._job.adc)
+        self._timebase.advance(block.stop - block.start, batch.time_ns)
+        return block
+
+
+class _Reader:
+    def __init__(self, job: Job, replay: Replay | None) -> None:
+        self.input_error: Exception | None = None
+        self.socket, theirs = Pipe()
+        with theirs:
+            self.process = subprocess.Popen(
+                [sys.executable, "-Pm", f"{__package__}.reader", str(theirs.fileno())],
+                stdin=subprocess.DEVNULL,
+                pass_fds=[theirs.fileno()],
+                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
+                start_new_session=True,  # Ctrl-C is for the daemon, which then stops this.
+            )
+        self._feeder = threading.Thread(target=self._feed, args=(job, replay), name="replay")
+        self._feeder.daemon = True
+        self._feeder.start()
+
+    def stop(self) -> None:
+        self.process.terminate()
+        with suppress(subprocess.TimeoutExpired):
+            self.process.wait(0.5)
+        self.process.kill()
+        self.process.wait()
+        self._feeder.join()
+        self.socket.close()
+
+    def _feed(self, job: Job, replay: Replay | None) -> None:
+        """Files are read and resampled here, since scipy would make the reader ten times larger."""
+        with suppress(ConnectionError):
+            self.socket.send(job)
+            try:
+                for stretch in replay.stretches(job.first_sample) if replay else ():
+                    self.socket.send(stretch)
+            except ConnectionError:
+                raise
+            except Exception as error:
+                self.input_error = error
+            self.socket.send(None)

@@ -1,0 +1,110 @@
+"""Builds the daemon from its settings, around a real headband or a simulated one."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ictaphone.wire.records import Origin
+from ictaphone_device.acquisition.job import Job, Simulation
+from ictaphone_device.acquisition.replay import Replay
+from ictaphone_device.acquisition.timebase import Timebase
+from ictaphone_device.audio.listening import Listening
+from ictaphone_device.audio.phrasebook import Phrasebook
+from ictaphone_device.audio.speaker import Speaker
+from ictaphone_device.daemon import Daemon, Fallible
+from ictaphone_device.evidence.recorder import Recorder
+from ictaphone_device.evidence.stamp import Stamp
+from ictaphone_device.evidence.upkeep import Upkeep
+from ictaphone_device.settings import DeviceSettings
+from ictaphone_device.spool import Spool
+from ictaphone_device.uplink import Uplink
+from ictaphone_device.wearer.alarm import Alarm
+from ictaphone_device.wearer.announcer import Announcer
+from ictaphone_device.wearer.battery import Battery
+from ictaphone_device.wearer.contact import Contact
+from ictaphone_device.wearer.detection import Detection
+from ictaphone_device.wearer.faults import Faults
+from ictaphone_device.wearer.movement import Movement
+from ictaphone_device.wearer.mute import Mute
+
+
+@dataclass(frozen=True)
+class Source:
+    """Where the signal comes from."""
+
+    origin: Origin
+    labels: tuple[str, ...]
+    job: Job
+    replay: Replay | None = None
+
+    @classmethod
+    def headband(cls, settings: DeviceSettings) -> "Source":
+        board, headband = settings.board, settings.headband
+        job = Job(board=board.pi, adc=headband.adc, accelerometer=board.accelerometer)
+        return cls("headband", headband.channels, job)
+
+    @classmethod
+    def simulated(cls, origin: Origin, replay: Replay, simulation: Simulation) -> "Source":
+        job = Job(board=simulation, adc=replay.adc, accelerometer=replay.has_motion)
+        return cls(origin, replay.labels, job, replay)
+
+    @property
+    def simulation(self) -> Simulation | None:
+        return self.job.board if isinstance(self.job.board, Simulation) else None
+
+    @property
+    def skip_s(self) -> float:
+        return self.replay.skip_s if self.replay else 0.0
+
+
+def open_spool(settings: DeviceSettings, data: Path) -> tuple[Spool, Uplink | None]:
+    spool = Spool(data / "spool", reserve_bytes=settings.upload.keep_free_mb * 10**6)
+    if not settings.broker:
+        return spool, None
+    everything = settings.upload.what == "everything"
+    return spool, Uplink(spool, settings.broker, settings.device, background=everything)
+
+
+def assemble(
+    settings: DeviceSettings,
+    source: Source,
+    *,
+    time: Timebase,
+    phrasebook: Phrasebook,
+    speaker: Speaker,
+    spool: Spool,
+    uplink: Uplink | None = None,
+    also_watch: Sequence[Fallible] = (),
+) -> Daemon:
+    labels = source.labels
+    detection = Detection(settings.detector, labels, time.rate_hz)
+    stamp = Stamp(
+        origin=source.origin,
+        labels=labels,
+        adc=source.job.adc,
+        model=detection.model.digest if detection.model else None,
+        preset=settings.detector.preset,
+    )
+    recorder = Recorder(spool, stamp, time, settings.sound)
+    announcer = Announcer(phrasebook, speaker, time, settings.alerts.volume)
+    contact = Contact(labels, detection.montage, announcer, recorder)
+    battery = Battery(settings.board.low_battery_percent)
+    listening = Listening(settings.sound, labels, speaker, time)
+    upkeep = Upkeep(settings.upload, spool, uplink, recorder, time)
+    parts = detection, contact, battery, phrasebook, listening, speaker, recorder, upkeep
+    return Daemon(
+        time=time,
+        detection=detection,
+        movement=Movement(settings.movement),
+        contact=contact,
+        battery=battery,
+        alarm=Alarm(settings.alerts, announcer, recorder, time),
+        mute=Mute(announcer, recorder, time),
+        faults=Faults(announcer, recorder, time),
+        announcer=announcer,
+        listening=listening,
+        speaker=speaker,
+        recorder=recorder,
+        upkeep=upkeep,
+        watched=(*parts, *also_watch),
+    )

@@ -1,0 +1,1 @@
+"""Speech, sonification, and the way out through the speaker."""

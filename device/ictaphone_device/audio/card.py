@@ -1,0 +1,99 @@
+"""The sound card, through PortAudio: a speaker that is reopened if it goes, and a microphone."""
+
+import threading
+import time
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictaphone.errors import IctaphoneError
+from ictaphone.sound import AUDIO_RATE_HZ, Audio
+from ictaphone_device.audio.mixer import Mixer
+
+_BLOCK = AUDIO_RATE_HZ // 20
+_LATENCY_S = 0.1
+_DEAD_AFTER_S = 2.0
+_OPENS_WITHIN_S = 10.0
+
+_portaudio = threading.Lock()
+"""Held while the microphone records, since a search for new cards closes every stream."""
+
+
+class Card:
+    def __init__(self, output: str | None = None) -> None:
+        self.mixer = Mixer()
+        self.underflows = 0
+        self.frames = 0
+        self._output = output
+        self._error: str | None = None
+        self._alive_until_s = time.monotonic() + _OPENS_WITHIN_S
+        self._stop = threading.Event()
+        self._thread = threading.Thread(target=self._run, name="speaker", daemon=True)
+        self._thread.start()
+
+    @property
+    def problem(self) -> str | None:
+        stalled = time.monotonic() > self._alive_until_s
+        return self._error or ("The sound card has stopped playing" if stalled else None)
+
+    def close(self) -> None:
+        self.mixer.hush()
+        self._stop.set()
+        self._thread.join(timeout=2)
+
+    def _run(self) -> None:
+        while not self._stop.is_set():
+            try:
+                self._play()
+            except Exception as error:  # PortAudio's own, a missing library, or an unknown name.
+                self._error = str(error)
+            self._stop.wait(_DEAD_AFTER_S)
+
+    def _play(self) -> None:
+        import sounddevice
+
+        if self._error:
+            # PortAudio lists the cards only as it starts, and sounddevice has no other way.
+            with _portaudio:
+                sounddevice._terminate()
+                sounddevice._initialize()
+        stream = sounddevice.OutputStream(
+            samplerate=AUDIO_RATE_HZ,
+            blocksize=_BLOCK,
+            device=self._output,
+            channels=2,
+            dtype="float32",
+            latency=_LATENCY_S,
+            callback=self._fill,
+        )
+        try:
+            stream.start()
+            while not self._stop.wait(1):
+                if not stream.active or time.monotonic() > self._alive_until_s:
+                    raise OSError("The sound card has stopped playing")
+            time.sleep(2 * _LATENCY_S)  # Lets the last fade out.
+        finally:
+            stream.close()
+
+    def _fill(self, buffer: NDArray[np.float32], frames: int, _time: Any, status: Any) -> None:
+        buffer[:] = self.mixer.render(frames).T
+        self.frames += frames
+        self.underflows += status.output_underflow
+        self._error, self._alive_until_s = None, time.monotonic() + _DEAD_AFTER_S
+
+
+def record(seconds: float, microphone: str | None = None) -> Audio:
+    try:
+        import sounddevice
+
+        with (
+            _portaudio,
+            sounddevice.InputStream(
+                samplerate=AUDIO_RATE_HZ, device=microphone, channels=1, dtype="float32"
+            ) as stream,
+        ):
+            samples: Audio = stream.read(round(seconds * AUDIO_RATE_HZ))[0].T
+    except Exception as error:
+        raise IctaphoneError(f"Cannot record: {error}") from None
+    return samples

@@ -1,0 +1,28 @@
+"""Wherever the headband is heard: a sound card, a WAV file, both or neither."""
+
+from ictaphone.sound import Audio
+from ictaphone_device.audio.card import Card
+from ictaphone_device.audio.tape import Tape
+
+
+class Speaker:
+    def __init__(self, card: Card | None = None, tape: Tape | None = None) -> None:
+        self.card, self._tape = card, tape
+        self._mixers = [output.mixer for output in (card, tape) if output]
+
+    def say(self, speech: Audio) -> None:
+        for mixer in self._mixers:
+            mixer.say(speech)
+
+    def feed(self, sound: Audio) -> None:
+        for mixer in self._mixers:
+            mixer.feed(sound)
+
+    def advance_to(self, time_s: float) -> None:
+        """A card keeps its own time; a file keeps the EEG's."""
+        if self._tape:
+            self._tape.advance_to(time_s)
+
+    def problems(self) -> dict[str, str]:
+        output = self._tape or self.card  # Beside a file, a card is only a bonus.
+        return {"speaker": output.problem} if output and output.problem else {}

@@ -1,0 +1,248 @@
+"""`ictaphone device`: run the headband, talk to it, and check its hardware."""
+
+import json
+import logging
+import math
+import os
+import signal
+import sys
+import threading
+from datetime import datetime, timedelta
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ictaphone.commands.options import FileHints, file_hints
+from ictaphone.errors import IctaphoneError
+
+if TYPE_CHECKING:
+    from ictaphone_device.settings import DeviceSettings
+
+SERVICE_CONFIG = Path("/etc/ictaphone/device.toml")
+SERVICE_DATA = Path("/var/lib/ictaphone")
+_WEEK_S = 7 * 86_400.0
+
+_path = click.Path(path_type=Path)
+_config = click.option(
+    "--config", type=_path, metavar="F", help=f"Settings. A real headband's are {SERVICE_CONFIG}."
+)
+_data = click.option(
+    "--data",
+    type=_path,
+    metavar="DIR",
+    help=f"The daemon's folder: {SERVICE_DATA} if installed, else ~/.local/state/ictaphone.",
+)
+
+
+class _Number(click.FloatRange):
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        number = super().convert(value, param, ctx)
+        return number if math.isfinite(number) else self.fail(f"{value} is not finite.", param, ctx)
+
+
+@click.group()
+def device() -> None:
+    """Run the headband, talk to it, and check its hardware."""
+
+
+@device.command()
+@_config
+@click.option("--replay", type=_path, metavar="FILE", help="Play a file into simulated chips.")
+@click.option(
+    "--synthetic",
+    type=_Number(min=1),
+    is_flag=False,
+    flag_value=_WEEK_S,
+    metavar="[SECONDS]",
+    help="Play a synthetic wearer into them.",
+)
+@click.option("--speed", type=_Number(min=0.1), default=1.0, metavar="N", help="Times real time.")
+@click.option("--skip", type=_Number(min=0), default=0.0, metavar="SECONDS", help="Start part-way.")
+@_data
+@click.option("--audio-out", type=_path, metavar="WAV", help="Write what the speaker would play.")
+@click.option("--sound", metavar="METHOD", help="The live sonification, such as vocal or vocoder.")
+@click.option("--start", type=datetime.fromisoformat, hidden=True)
+@click.option("--chip-log", type=_path, hidden=True)
+@click.option("--free-running", is_flag=True, hidden=True)
+@file_hints
+def run(
+    *,
+    config: Path | None,
+    replay: Path | None,
+    synthetic: float | None,
+    speed: float,
+    skip: float,
+    data: Path | None,
+    audio_out: Path | None,
+    sound: str | None,
+    start: datetime | None,
+    chip_log: Path | None,
+    free_running: bool,
+    hints: FileHints,
+) -> None:
+    """The daemon. A replay exits at its end; with no broker set, it only spools."""
+    simulated = bool(replay or synthetic)
+    if replay and synthetic:
+        raise click.UsageError("Give --replay or --synthetic, not both.")
+    if not simulated and (speed != 1 or skip):
+        raise click.UsageError("--speed and --skip need --replay or --synthetic.")
+    if not simulated:
+        _require_buses()
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        # A handler that took the event's lock could deadlock the thread that it interrupts.
+        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    recording = hints.read(replay) if replay else None
+
+    from ictaphone.synthetic import synthetic_wearer
+    from ictaphone_device import service
+    from ictaphone_device.acquisition.job import Simulation
+    from ictaphone_device.acquisition.replay import Replay
+    from ictaphone_device.assembly import Source
+
+    # A replay never borrows the service's settings or spool, or carers would be told of it.
+    settings = _settings(config if simulated else config or _if_present(SERVICE_CONFIG), sound)
+    if simulated:
+        recording = recording or synthetic_wearer(synthetic or _WEEK_S)
+        source = Source.simulated(
+            "replay" if replay else "synthetic",
+            Replay(recording, settings.headband.adc, skip_s=skip),
+            Simulation(speed=speed, waits=not free_running, chip_log=chip_log),
+        )
+    else:
+        source = Source.headband(settings)
+    logging.basicConfig(level=logging.INFO, format="%(levelname)s: %(message)s")
+    sys.setswitchinterval(0.001)  # The speaker's thread must not wait long for the others.
+    folder = data or (_own_data() if simulated else _installed_data())
+    start = start + timedelta(seconds=skip) if start and simulated else None
+    service.run(settings, source, folder, audio_out=audio_out, start=start, stop=stop)
+
+
+@device.command()
+@_data
+@click.option("--json", "as_json", is_flag=True, help="Print every field, for a program.")
+@click.option("--watch", is_flag=True, help="Keep it up to date until Ctrl-C.")
+def status(data: Path | None, as_json: bool, watch: bool) -> None:
+    """Show contact, state, faults and backlog."""
+    if as_json:
+        click.echo(json.dumps(_ask(data, "status"), indent=2))
+        return
+    from ictaphone_device.display import show
+
+    show(lambda: _ask(data, "status"), watch=watch)
+
+
+@device.command()
+@click.argument("note", default="")
+@_data
+def tag(note: str, data: Path | None) -> None:
+    """Mark this moment, and keep the EEG around it as an episode."""
+    click.echo(_ask(data, "tag", note=note)["spoken"])
+
+
+@device.command()
+@_data
+def acknowledge(data: Path | None) -> None:
+    """Stop an alert from repeating."""
+    click.echo(_ask(data, "acknowledge")["spoken"])
+
+
+@device.command("false-alarm")
+@click.argument("note", default="")
+@_data
+def false_alarm(note: str, data: Path | None) -> None:
+    """Mark the latest alarm as false. Its episode is kept."""
+    click.echo(_ask(data, "false-alarm", note=note)["spoken"])
+
+
+@device.command()
+@click.argument("minutes", type=_Number(min=0, min_open=True), required=False)
+@_data
+def mute(minutes: float | None, data: Path | None) -> None:
+    """Silence all but an escalation, for at most 120 MINUTES."""
+    remaining_s = _ask(data, "mute", minutes=minutes)["muted_s"]
+    click.echo(f"Muted for {remaining_s / 60:g} minutes. Alarms are still recorded and sent.")
+
+
+@device.command()
+@_data
+def unmute(data: Path | None) -> None:
+    """End a mute early."""
+    _ask(data, "unmute")
+    click.echo("Sound is on.")
+
+
+@device.command("take-off")
+@_data
+def take_off(data: Path | None) -> None:
+    """Say that the band is coming off on purpose."""
+    click.echo(_ask(data, "take-off")["spoken"])
+
+
+@device.command()
+@click.argument("what", type=click.Choice(["live", "episode", "hour", "stop"]), default="live")
+@click.option("--seconds", type=_Number(min=1), default=60.0, help="How long to play live.")
+@click.option("--method", metavar="M", help="A live method, such as vocal or vocoder.")
+@_data
+def listen(what: str, seconds: float, method: str | None, data: Path | None) -> None:
+    """Play the live EEG, the last episode or a digest of the last hour."""
+    report = _ask(data, "listen", timeout_s=120, what=what, seconds=seconds, method=method)
+    waiting = "It will play once the wearer is still." if report["moving"] else "Playing."
+    click.echo("Stopped." if what == "stop" else waiting)
+
+
+@device.command()
+@_config
+@_data
+@click.option("--impedance", is_flag=True, help="Measure each electrode too. Wear the band.")
+def doctor(config: Path | None, data: Path | None, impedance: bool) -> None:
+    """Check the hardware and the set-up, and say how to mend each failure."""
+    _require_buses()
+    from ictaphone_device.display import show_findings
+    from ictaphone_device.doctor import examine
+
+    settings = _settings(config or _if_present(SERVICE_CONFIG))
+    findings = examine(settings, settings.board.pi, data or _installed_data(), impedance=impedance)
+    if not show_findings(findings):
+        sys.exit(1)
+
+
+def _settings(config: Path | None, method: str | None = None) -> "DeviceSettings":
+    from ictaphone.settings import load_settings
+    from ictaphone.sound import LIVE_METHODS
+    from ictaphone_device.settings import DeviceSettings
+
+    settings = load_settings(DeviceSettings, config)
+    if method is None:
+        return settings
+    if method not in LIVE_METHODS:
+        raise IctaphoneError(f"--sound {method} cannot play live. Use {', '.join(LIVE_METHODS)}.")
+    sound = settings.sound.model_copy(update={"method": method})
+    return settings.model_copy(update={"sound": sound})
+
+
+def _ask(data: Path | None, command: str, **arguments: Any) -> dict[str, Any]:
+    from ictaphone_device.control import ask
+
+    return ask(data or _installed_data(), command, **arguments)
+
+
+def _require_buses() -> None:
+    for name in ("spidev", "gpiod", "smbus2"):
+        if not find_spec(name):
+            raise ModuleNotFoundError(name=name)
+
+
+def _if_present(path: Path) -> Path | None:
+    return path if path.exists() else None
+
+
+def _own_data() -> Path:
+    return Path(os.environ.get("XDG_STATE_HOME") or Path.home() / ".local/state") / "ictaphone"
+
+
+def _installed_data() -> Path:
+    return _if_present(SERVICE_DATA) or _own_data()

@@ -1,0 +1,77 @@
+"""The headband: what becomes of each fifth of a second.
+
+ADS1299 ───────┐          ┌─► detection ─┬─► alarm ─► speech ─┐
+               ├─ reader ─┼─► movement ──┘                    ├─► speaker
+accelerometer ─┘  process ├─► listening (vocal, vocoder) ─────┘
+                          └─► recorder ─► spool ─► uplink ─► broker
+
+Nothing here waits for the disk, the network or a synthesizer. `assembly` builds the parts, and
+`service` runs them.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Protocol
+
+from ictaphone_device.acquisition.block import Block
+from ictaphone_device.acquisition.timebase import Timebase
+from ictaphone_device.audio.listening import Listening
+from ictaphone_device.audio.speaker import Speaker
+from ictaphone_device.evidence.recorder import Recorder
+from ictaphone_device.evidence.upkeep import Upkeep
+from ictaphone_device.wearer.alarm import Alarm
+from ictaphone_device.wearer.announcer import Announcer
+from ictaphone_device.wearer.battery import Battery
+from ictaphone_device.wearer.contact import Band, Contact
+from ictaphone_device.wearer.detection import Detection
+from ictaphone_device.wearer.faults import Faults
+from ictaphone_device.wearer.movement import Movement
+from ictaphone_device.wearer.mute import Mute
+
+
+class Fallible(Protocol):
+    def problems(self) -> dict[str, str]:
+        """What is wrong now: the name of each fault, and its detail."""
+
+
+@dataclass(kw_only=True)
+class Daemon:
+    time: Timebase
+    detection: Detection
+    movement: Movement
+    contact: Contact
+    battery: Battery
+    alarm: Alarm
+    mute: Mute
+    faults: Faults
+    announcer: Announcer
+    listening: Listening
+    speaker: Speaker
+    recorder: Recorder
+    upkeep: Upkeep
+    watched: Sequence[Fallible]
+
+    def step(self, block: Block) -> None:
+        worn = self.contact.band is not Band.OFF
+        seconds = self.detection.process(block.eeg, block.lead_off)
+        self.movement.process(block.motion_g)
+        self.recorder.add(block, seconds)
+
+        self.mute.update()
+        self.alarm.update(seconds, self.movement.convulsion_s if worn else None)
+        self.contact.update(seconds, block.lead_off)
+        self.battery.update(block.battery_percent)
+
+        problems = dict(block.faults)
+        for part in self.watched:
+            problems |= part.problems()
+        self.faults.update(problems, self.contact.loose, worn=worn)
+
+        quiet = self.movement.moving or self.mute.active
+        self.listening.update(block, alarm=self.alarm.active, quiet=quiet)
+        self.speaker.advance_to(block.end_s)
+
+    def close(self) -> None:
+        self.alarm.close()
+        self.upkeep.report_discards()
+        self.recorder.close()

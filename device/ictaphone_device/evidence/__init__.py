@@ -1,0 +1,1 @@
+"""What is kept for the specialist: segments, events and each episode's sound."""

@@ -1,0 +1,54 @@
+"""The last hour of EEG, kept in memory to be sonified. The lossless record is in the spool."""
+
+from collections import deque
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import signal
+
+from ictaphone.filters import Filter, GapBridge
+from ictaphone.recording import Recording, in_memory
+from ictaphone_device.evidence.segments import Piece
+
+HISTORY_S = 3600
+_RATE_HZ = 125
+_BAND_HZ = (0.3, 45.0)
+
+
+class History:
+    """With the offsets filtered out half precision is enough, and the hour takes 7 MB."""
+
+    def __init__(self, labels: Sequence[str], rate_hz: int) -> None:
+        self._labels, self._step = tuple(labels), rate_hz // _RATE_HZ
+        self._bridge = GapBridge(len(labels))
+        self._filter = Filter(signal.butter(2, _BAND_HZ, "band", fs=rate_hz, output="sos"))
+        self._ring = np.full((len(labels), HISTORY_S * _RATE_HZ), np.nan, np.float16)
+        self._stop = 0
+        self._probability: deque[float | None] = deque(maxlen=HISTORY_S)
+
+    def add(self, piece: Piece) -> None:
+        eeg = np.hstack([np.where(b.lead_off, np.float32("nan"), b.eeg) for b in piece.blocks])
+        filtered = self._filter.process(self._bridge.process(eeg)).clip(-60_000, 60_000)
+        kept = np.where(np.isnan(eeg), eeg, filtered)[:, :: self._step]
+        self._ring[:, self._places(self._stop, self._stop + kept.shape[1])] = kept
+        self._stop += kept.shape[1]
+        self._probability.extend(second.probability for second in piece.seconds)
+
+    def between(self, start: int, stop: int) -> Recording:
+        """A copy of as much of these samples of the recording as is still here."""
+        start = max(start // self._step, self._stop - self._ring.shape[1], 0)
+        samples = self._ring[:, self._places(start, min(stop // self._step, self._stop))]
+        return Recording(
+            labels=self._labels,
+            rate_hz=_RATE_HZ,
+            samples=samples.shape[1],
+            source=in_memory(samples),
+        )
+
+    def last_hour(self) -> tuple[Recording, NDArray[np.float32]]:
+        """With the detector's probability for each second of it."""
+        return self.between(0, self._stop * self._step), np.array(self._probability, np.float32)
+
+    def _places(self, start: int, stop: int) -> NDArray[np.intp]:
+        return np.arange(start, stop) % self._ring.shape[1]

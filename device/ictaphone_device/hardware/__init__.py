@@ -1,0 +1,1 @@
+"""Drivers. They run in the reader process, so they import only the standard library."""

@@ -1,0 +1,145 @@
+"""The daemon's life: start its parts, step it until told to stop, and leave nothing unsaid."""
+
+import errno
+import fcntl
+import logging
+import threading
+import time
+from contextlib import ExitStack, closing
+from datetime import datetime
+from pathlib import Path
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_device import control
+from ictaphone_device.acquisition.stream import Stream
+from ictaphone_device.acquisition.timebase import Timebase
+from ictaphone_device.assembly import Source, assemble, open_spool
+from ictaphone_device.audio.card import Card
+from ictaphone_device.audio.phrasebook import Phrasebook
+from ictaphone_device.audio.speaker import Speaker
+from ictaphone_device.audio.tape import Tape
+from ictaphone_device.hardware.panel import Panel
+from ictaphone_device.requests import Requests
+from ictaphone_device.settings import DeviceSettings
+from ictaphone_device.spool import Lane
+from ictaphone_device.status import Reporter
+from ictaphone_device.systemd import Watchdog
+from ictaphone_device.uplink import Uplink
+
+log = logging.getLogger(__name__)
+
+_GIVE_UP_AFTER_S = 60.0
+_LAST_EVENTS_S = 2.0
+
+
+def run(
+    settings: DeviceSettings,
+    source: Source,
+    data: Path,
+    *,
+    audio_out: Path | None = None,
+    start: datetime | None = None,
+    stop: threading.Event,
+) -> None:
+    """Until `stop` is set, or a replay has ended and the cloud has it all."""
+    with ExitStack() as parts:
+        writable = _lock(data, parts, tolerant=source.origin == "headband")
+        spool, uplink = open_spool(settings, data)
+        if uplink:
+            parts.enter_context(uplink)
+        panel = _open_panel(settings, parts) if source.origin == "headband" else None
+        timebase = Timebase(source.job.adc.rate_hz, start=start)
+        daemon = assemble(
+            settings,
+            source,
+            time=timebase,
+            phrasebook=Phrasebook(settings.alerts, source.labels),
+            speaker=_open_speaker(settings, source, audio_out, parts),
+            spool=spool,
+            uplink=uplink,
+            also_watch=[panel] if panel else [],
+        )
+        reporter = Reporter(daemon, uplink, source.origin, source.skip_s)
+        requests, watchdog = Requests(daemon, reporter, settings), Watchdog()
+        if writable:
+            parts.enter_context(control.serving(data, requests.handle))
+        log.info("Recording %s (%s) into %s", ", ".join(source.labels), source.origin, data)
+
+        with closing(daemon), closing(Stream(source.job, timebase, source.replay)) as stream:
+            for block in stream:
+                with requests.lock:
+                    daemon.step(block)
+                    if panel:
+                        if gesture := panel.gesture():
+                            requests.press(gesture)
+                        panel.show(reporter.light, block.end_s)
+                    reporter.publish()
+                watchdog.feed()
+                if source.simulation and source.simulation.waits:
+                    daemon.recorder.catch_up()
+                if stop.is_set():
+                    break
+            watchdog.notify("STOPPING=1")
+            with requests.lock:
+                requests.accepting = False
+                if source.origin == "headband":
+                    daemon.announcer.say("stopping")
+
+        if uplink:
+            _wait_for_receipts(uplink, reporter, stop)
+        reporter.stopped = True
+        reporter.publish()
+        if source.origin == "headband" and not daemon.speaker.problems():
+            time.sleep(daemon.announcer.speaking_until_s - timebase.now_s)
+
+
+def _lock(data: Path, parts: ExitStack, *, tolerant: bool) -> bool:
+    """A headband whose card has gone read-only must still sound its alarm."""
+    try:
+        data.mkdir(parents=True, exist_ok=True, mode=0o750)
+        lock = parts.enter_context((data / "lock").open("w"))
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except BlockingIOError:
+        raise IctaphoneError(
+            f"A headband is already running in {data}. Stop it, or give another --data."
+        ) from None
+    except OSError as error:
+        if not tolerant or error.errno not in (errno.EROFS, errno.ENOSPC, errno.EIO):
+            raise
+        log.error("Cannot write to %s: %s", data, error.strerror)
+        return False
+    return True
+
+
+def _open_panel(settings: DeviceSettings, parts: ExitStack) -> Panel:
+    board = settings.board
+    button, led = (None if pin is False else pin for pin in (board.button_gpio, board.led_gpio))
+    return parts.enter_context(closing(Panel(board.pi, button, led)))
+
+
+def _open_speaker(
+    settings: DeviceSettings, source: Source, audio_out: Path | None, parts: ExitStack
+) -> Speaker:
+    wanted = audio_out is None if settings.sound.card is None else settings.sound.card
+    card = tape = None
+    if audio_out:
+        tape = parts.enter_context(closing(Tape(audio_out, skip_s=source.skip_s)))
+    if wanted and (source.simulation is None or source.simulation.speed == 1):
+        card = parts.enter_context(closing(Card(settings.sound.output)))
+    return Speaker(card, tape)
+
+
+def _wait_for_receipts(uplink: Uplink, reporter: Reporter, stop: threading.Event) -> None:
+    """Once told to stop, wait only a moment, and only for events. The rest stays in the spool."""
+    receipts, progress_s = uplink.receipts, time.monotonic()
+    while uplink.backlog and time.monotonic() - progress_s < _GIVE_UP_AFTER_S:
+        if stop.wait(0.05):
+            break
+        reporter.publish()
+        if uplink.receipts > receipts:
+            receipts, progress_s = uplink.receipts, time.monotonic()
+    deadline_s = time.monotonic() + _LAST_EVENTS_S
+    while uplink.connected and uplink.spool.count(Lane.EVENT) and time.monotonic() < deadline_s:
+        time.sleep(0.05)
+    if uplink.backlog:
+        log.warning("%d records have no receipt yet. The next run will send them.", uplink.backlog)

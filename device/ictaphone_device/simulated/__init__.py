@@ -1,0 +1,1 @@
+"""Chips modelled on their datasheets, beneath the real drivers. They share no constants."""

@@ -1,0 +1,56 @@
+"""The detector, with the best model that will load."""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictaphone.detection import Assessment, Detector, Model, State, load_model
+from ictaphone.detection.conditioning import Conditioner
+from ictaphone.errors import IctaphoneError
+from ictaphone.recording import Microvolts
+from ictaphone_device.settings import DetectorSettings
+
+
+class Detection:
+    """With no model at all it still grades the electrodes, and reports no signal."""
+
+    def __init__(self, settings: DetectorSettings, labels: tuple[str, ...], rate_hz: int) -> None:
+        self._problems: dict[str, str] = {}
+        self.model = self._load(settings)
+        self.latest: Assessment | None = None
+        self._grader, self._seconds = Conditioner(labels, rate_hz), 0
+        self.montage = self._grader.montage
+        self._detector = self.model and Detector(
+            labels, rate_hz, model=self.model, preset=settings.preset
+        )
+
+    def process(self, eeg: Microvolts, lead_off: NDArray[np.bool_]) -> list[Assessment]:
+        if self._detector:
+            seconds = self._detector.process(eeg, lead_off)
+        else:
+            seconds = [
+                Assessment(time_s, math.nan, State.NO_SIGNAL, graded.quality)
+                for time_s, graded in enumerate(
+                    self._grader.process(eeg, lead_off), self._seconds + 1
+                )
+            ]
+            self._seconds += len(seconds)
+        if seconds:
+            self.latest = seconds[-1]
+        return seconds
+
+    def problems(self) -> dict[str, str]:
+        return self._problems
+
+    def _load(self, settings: DetectorSettings) -> Model | None:
+        if settings.model:
+            try:
+                return load_model(settings.model)
+            except (IctaphoneError, ImportError) as error:
+                self._problems = {"personal-model": str(error)}
+        try:
+            return load_model()
+        except (IctaphoneError, ImportError) as error:
+            self._problems = {"model": str(error)}
+            return None
