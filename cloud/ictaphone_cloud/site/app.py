@@ -1,0 +1,92 @@
+"""The site, put together: the API, the pages, and how failures are worded."""
+
+import logging
+import mimetypes
+from collections.abc import Callable
+from datetime import datetime
+from importlib.metadata import version
+from pathlib import Path
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import FileResponse, JSONResponse
+from fastapi.staticfiles import StaticFiles
+from pydantic import BaseModel
+from sqlalchemy import select
+from sqlalchemy.exc import OperationalError
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.documents import now
+from ictaphone_cloud.site.access import Site
+from ictaphone_cloud.site.audit import AuditLog
+from ictaphone_cloud.site.routes import downloads, episodes, session, signals, wearers
+from ictaphone_cloud.site.shield import Shield
+from ictaphone_cloud.store import StoreError
+
+_STATIC = Path(__file__).parent / "static"
+_DESCRIPTION = (
+    "Log in with POST /api/v1/session, which sets a cookie, and send its `csrf_token` as "
+    "X-CSRF-Token with anything but a GET. Times are RFC 3339 with an offset, and a span runs "
+    "from `start` up to `end`. Dates are days in the wearer's zone, `first` and `last` included."
+)
+
+_log = logging.getLogger(__name__)
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+def create_app(archive: Archive, *, clock: Callable[[], datetime] = now) -> FastAPI:
+    # FastAPI's own documentation pages load their scripts from another site.
+    app = FastAPI(
+        title="Ictaphone review",
+        description=_DESCRIPTION,
+        version=version("ictaphone"),
+        docs_url=None,
+        redoc_url=None,
+        generate_unique_id_function=lambda route: route.name,
+        responses={
+            "4XX": {"model": Problem, "description": "Refused, with the cause and the cure"},
+            503: {"model": Problem, "description": "The bucket or the catalogue is away"},
+        },
+    )
+    app.state.site = Site(archive, AuditLog(archive), clock)
+    app.add_middleware(Shield)
+    for routes in (session, wearers, episodes, signals, downloads):
+        app.include_router(routes.router, prefix="/api/v1")
+    for failure in (RequestValidationError, IctaphoneError, OperationalError):
+        app.add_exception_handler(failure, _explain)
+
+    # Browsers refuse a module of any other type, and some systems' tables give another.
+    mimetypes.add_type("text/javascript", ".js")
+    app.mount("/static", StaticFiles(directory=_STATIC))
+
+    @app.get("/", include_in_schema=False)
+    def page() -> FileResponse:
+        return FileResponse(_STATIC / "index.html")
+
+    @app.get("/healthz", include_in_schema=False)
+    def health() -> dict[str, str]:
+        with archive.engine.connect() as connection:
+            connection.execute(select(1))
+        return {"status": "ok"}
+
+    return app
+
+
+def _explain(_: Request, error: Exception) -> JSONResponse:
+    if isinstance(error, RequestValidationError):
+        first = error.errors()[0]
+        name = ".".join(part for part in first["loc"][1:] if isinstance(part, str)) or "body"
+        return JSONResponse(
+            {"detail": f"{name}: {first['msg'].removeprefix('Value error, ')}."}, 422
+        )
+    if isinstance(error, StoreError | OperationalError):
+        # The cause names servers, which is for the administrator and not for a visitor.
+        part = "store of recordings" if isinstance(error, StoreError) else "catalogue"
+        _log.error("The %s failed: %s", part, getattr(error, "orig", error))
+        detail = f"The {part} is not answering. Try again, or tell your administrator."
+        return JSONResponse({"detail": detail}, 503)
+    return JSONResponse({"detail": str(error)}, 422)

@@ -1,0 +1,75 @@
+"""The montages that a reader can choose between, for whatever channels were recorded."""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import Literal, TypeAlias
+
+import numpy as np
+
+from ictaphone.electrodes import ECG, electrode, position, side
+from ictaphone.montage import Derivation, Montage, derive
+from ictaphone.recording import Microvolts
+
+MontageName: TypeAlias = Literal["bipolar", "referential", "average"]
+
+# The longitudinal chains, temporal before parasagittal and left before right.
+_CHAINS = (
+    ("Fp1", "F7", "T7", "P7", "O1"),
+    ("Fp2", "F8", "T8", "P8", "O2"),
+    ("Fp1", "F3", "C3", "P3", "O1"),
+    ("Fp2", "F4", "C4", "P4", "O2"),
+    ("Fz", "Cz", "Pz"),
+)
+
+
+def possible_montages(labels: Sequence[str]) -> list[MontageName]:
+    """Channels that were recorded as pairs have no common reference to go back to."""
+    eeg = [label for label in labels if label != ECG]
+    if any(_is_pair(label) for label in eeg):
+        return ["bipolar"]
+    possible: dict[MontageName, bool] = {
+        "bipolar": bool(_chained(labels)),
+        "referential": bool(labels),
+        "average": len(eeg) > 1,
+    }
+    return [name for name, works in possible.items() if works]
+
+
+def rereference(
+    channels: Microvolts, labels: Sequence[str], montage: MontageName
+) -> tuple[list[str], Microvolts]:
+    """The traces of a montage in reading order, with any ECG last."""
+    eeg = sorted(
+        (at for at, label in enumerate(labels) if label != ECG), key=lambda at: _order(labels[at])
+    )
+    derivations = [Derivation(labels[at], at, None) for at in eeg]
+    if montage == "bipolar":
+        chained = _chained(labels)
+        used = {at for pair in chained for at in (pair.plus, pair.minus)}
+        derivations = chained + [
+            one for one in derivations if one.plus not in used and _is_pair(one.label)
+        ]
+    ecg = [Derivation(ECG, at, None) for at, label in enumerate(labels) if label == ECG]
+    traces = Montage((*derivations, *ecg)).process(channels)
+    names = [derivation.label for derivation in derivations]
+    if montage == "average":
+        recorded = np.isfinite(channels[eeg]).sum(axis=0)
+        traces[: len(eeg)] -= np.nansum(channels[eeg], axis=0) / np.maximum(recorded, 1)
+    if montage != "bipolar":
+        names = [f"{name}-{'Avg' if montage == 'average' else 'Ref'}" for name in names]
+    return names + [ECG] * len(ecg), traces
+
+
+def _chained(labels: Sequence[str]) -> list[Derivation]:
+    pairs = (f"{front}-{back}" for chain in _CHAINS for front, back in pairwise(chain))
+    return [derivation for pair in pairs if (derivation := derive(pair, labels))]
+
+
+def _is_pair(label: str) -> bool:
+    return "-" in label and all(map(electrode, label.split("-")))
+
+
+def _order(label: str) -> tuple[int, float]:
+    """Left, right and the rest, each from front to back."""
+    _, forward = position(label) or (0, 0)
+    return ("left", "right", None).index(side(label)), -forward

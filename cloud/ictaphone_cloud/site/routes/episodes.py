@@ -1,0 +1,160 @@
+"""Episodes, the sounds that came with them, and verdicts."""
+
+import heapq
+from datetime import datetime
+from typing import Annotated, Self
+
+from fastapi import APIRouter, HTTPException, Query, Response
+from pydantic import BaseModel, Field, model_validator
+from sqlalchemy import select
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.catalogue import schema
+from ictaphone_cloud.devices import BEGINNING, FOREVER
+from ictaphone_cloud.episodes import list_clips, read_clip
+from ictaphone_cloud.reviews import Verdict, add_review
+from ictaphone_cloud.site.access import LoggedIn
+from ictaphone_cloud.site.outcomes import (
+    LONGEST_EPISODE,
+    Outcome,
+    ReviewedEpisode,
+    SeizureType,
+    reviewed_episodes,
+)
+from ictaphone_cloud.site.periods import Interval, Moment
+
+router = APIRouter(tags=["episodes"])
+
+Note = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x00]*$")]
+
+
+class Clip(BaseModel):
+    id: str
+    method: str = Field(description="A sonification method, or voice-note.")
+    start: datetime
+    duration_s: float
+
+
+class EpisodeDetail(ReviewedEpisode):
+    clips: list[Clip]
+    number: int = Field(description="Its place among the wearer's episodes, from 1.")
+    total: int
+    previous: str | None
+    next: str | None
+    next_unreviewed: str | None = Field(description="The next that nobody has read, or the first.")
+
+
+class NewReview(BaseModel, extra="forbid"):
+    verdict: Verdict
+    seizure_type: SeizureType | None = None
+    onset: Moment | None = Field(default=None, description="Null leaves it as detected.")
+    end: Moment | None = None
+    note: Note = ""
+
+    @model_validator(mode="after")
+    def _only_a_seizure_has_a_type(self) -> Self:
+        if self.seizure_type and self.verdict != "seizure":
+            raise ValueError("Only a seizure has a seizure_type")
+        return self
+
+
+class MissedSeizure(BaseModel, extra="forbid"):
+    onset: Moment
+    end: Moment
+    seizure_type: SeizureType | None = None
+    note: Note = ""
+
+
+@router.get("/episodes")
+def list_episodes(
+    visitor: LoggedIn,
+    wearer: str | None = None,
+    start: Moment | None = None,
+    end: Moment | None = None,
+    outcome: Outcome | None = None,
+    limit: Annotated[int, Query(ge=1, le=1000)] = 200,
+) -> list[ReviewedEpisode]:
+    """The latest first, of one wearer or of all yours. For more, give the last onset as `end`."""
+    detail = Interval(start, end) if start and end else ""
+    if wearer is None:
+        with visitor.archive.engine.connect() as connection:
+            wearers = connection.scalars(select(schema.wearers.c.id).where(visitor.sees)).all()
+    else:
+        wearers = [visitor.wearer(wearer, "view-episodes", detail).id]
+    found = (
+        episode
+        for one in wearers
+        for episode in reviewed_episodes(visitor.archive, one, start or BEGINNING, end or FOREVER)
+        if outcome in (None, episode.outcome)
+    )
+    latest = heapq.nlargest(limit, found, key=lambda episode: episode.onset)
+    for seen in {episode.wearer for episode in latest} - {wearer}:
+        visitor.record("view-episodes", seen, detail)
+    return latest
+
+
+@router.get("/episodes/{episode}")
+def get_episode(visitor: LoggedIn, episode: str) -> EpisodeDetail:
+    wearer, _ = visitor.episode(episode, "view-episode")
+    return _detail(visitor.archive, wearer.id, episode)
+
+
+@router.get(
+    "/episodes/{episode}/clips/{clip}",
+    response_class=Response,
+    responses={200: {"content": {"audio/ogg": {}}}},
+)
+def get_clip(visitor: LoggedIn, episode: str, clip: str) -> Response:
+    """A sound or a voice note that the device sent, as Ogg Opus."""
+    visitor.episode(episode, "hear-clip", clip[:96] if clip.isprintable() else "")
+    for found in list_clips(visitor.archive, episode):
+        if found.id == clip:
+            return Response(read_clip(visitor.archive, found), media_type="audio/ogg")
+    raise HTTPException(404, "This episode has no such clip.")
+
+
+@router.post("/episodes/{episode}/reviews", status_code=201)
+def review_episode(visitor: LoggedIn, episode: str, review: NewReview) -> EpisodeDetail:
+    """Add a verdict. Earlier ones are kept, yours included."""
+    wearer, detected = visitor.episode(episode, "review", review.verdict)
+    onset, end = review.onset or detected.onset, review.end or detected.end
+    # A device's own bounds are taken as they are, even where they make no sense as a span.
+    if end and (onset, end) != (detected.onset, detected.end):
+        Interval.of_at_most(LONGEST_EPISODE, onset, end)
+    if abs(onset - detected.alarm) >= LONGEST_EPISODE:
+        raise IctaphoneError("That onset is a day or more from the alarm. Mark a new seizure.")
+    add_review(visitor.archive, wearer.id, episode, author=visitor.session.user, **dict(review))
+    return _detail(visitor.archive, wearer.id, episode)
+
+
+@router.post("/wearers/{wearer}/episodes", status_code=201)
+def mark_seizure(visitor: LoggedIn, wearer: str, seizure: MissedSeizure) -> EpisodeDetail:
+    """Record a seizure that the detector missed."""
+    span = Interval.of_at_most(LONGEST_EPISODE, seizure.onset, seizure.end)
+    visitor.wearer(wearer, "mark-seizure", span)
+    review = add_review(
+        visitor.archive,
+        wearer,
+        None,
+        author=visitor.session.user,
+        verdict="seizure",
+        **dict(seizure),
+    )
+    return _detail(visitor.archive, wearer, review.episode)
+
+
+def _detail(archive: Archive, wearer: str, episode: str) -> EpisodeDetail:
+    episodes = reviewed_episodes(archive, wearer)
+    ids = [one.id for one in episodes]
+    at = ids.index(episode)
+    waiting = (one.id for one in episodes[at + 1 :] + episodes[:at] if one.outcome == "unreviewed")
+    return EpisodeDetail(
+        **dict(episodes[at]),
+        clips=[Clip(**vars(clip)) for clip in list_clips(archive, episode)],
+        number=at + 1,
+        total=len(ids),
+        previous=ids[at - 1] if at else None,
+        next=ids[at + 1] if at + 1 < len(ids) else None,
+        next_unreviewed=next(waiting, None),
+    )

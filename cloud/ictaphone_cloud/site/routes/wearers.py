@@ -1,0 +1,60 @@
+"""The worklist, and a wearer's diary, events and report."""
+
+from datetime import datetime, timedelta
+
+from fastapi import APIRouter
+from pydantic import BaseModel
+
+from ictaphone_cloud import episodes
+from ictaphone_cloud.catalogue import schema
+from ictaphone_cloud.site.access import LoggedIn
+from ictaphone_cloud.site.periods import Calendar, Date, Interval, Moment
+from ictaphone_cloud.site.report import Day, Report, diary, episodes_in, report
+from ictaphone_cloud.site.worklist import WearerState, worklist
+
+router = APIRouter(prefix="/wearers", tags=["wearers"])
+
+
+class Event(BaseModel):
+    time: datetime
+    type: str
+    device: str
+    episode: str | None
+    fault: str | None
+    text: str
+
+
+@router.get("")
+def list_wearers(visitor: LoggedIn) -> list[WearerState]:
+    """The worklist: your wearers, the most urgent first."""
+    visitor.record("view-worklist")
+    return worklist(visitor.archive, visitor.sees, visitor.site.clock())
+
+
+@router.get("/{wearer}")
+def get_wearer(visitor: LoggedIn, wearer: str) -> WearerState:
+    visitor.wearer(wearer, "view-wearer")
+    return worklist(visitor.archive, schema.wearers.c.id == wearer, visitor.site.clock())[0]
+
+
+@router.get("/{wearer}/diary")
+def get_diary(visitor: LoggedIn, wearer: str, first: Date, last: Date) -> list[Day]:
+    """Episodes and usable signal for each of up to 366 days."""
+    calendar = Calendar(
+        visitor.wearer(wearer, "view-diary", f"{first} to {last}").zone, first, last
+    )
+    return diary(visitor.archive, wearer, calendar, episodes_in(visitor.archive, wearer, calendar))
+
+
+@router.get("/{wearer}/events")
+def list_events(visitor: LoggedIn, wearer: str, start: Moment, end: Moment) -> list[Event]:
+    """Alarms, tags, faults and the like over up to 31 days, oldest first."""
+    visitor.wearer(wearer, "view-events", Interval.of_at_most(timedelta(days=31), start, end))
+    return [Event(**vars(one)) for one in episodes.list_events(visitor.archive, wearer, start, end)]
+
+
+@router.get("/{wearer}/report")
+def get_report(visitor: LoggedIn, wearer: str, first: Date, last: Date) -> Report:
+    """The figures of up to 366 days."""
+    zone = visitor.wearer(wearer, "view-report", f"{first} to {last}").zone
+    return report(visitor.archive, wearer, Calendar(zone, first, last))

@@ -1,0 +1,80 @@
+const UNATTENDED_MS = 60_000;
+
+let csrfToken = "";
+let lastInput = Date.now();
+for (const type of ["pointerdown", "keydown", "wheel"]) {
+  addEventListener(
+    type,
+    () => {
+      lastInput = Date.now();
+    },
+    { capture: true, passive: true },
+  );
+}
+
+export class ApiError extends Error {
+  constructor(status, message) {
+    super(message);
+    this.status = status;
+  }
+}
+
+export function address(path, query = {}) {
+  const given = Object.entries(query).filter(([, value]) => value != null);
+  return `api/v1${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
+}
+
+async function request(url, options) {
+  // Refreshing with nobody at the screen must not keep the session open.
+  const unattended = Date.now() - lastInput > UNATTENDED_MS && { "X-Unattended": "1" };
+  let response;
+  try {
+    response = await fetch(url, { ...options, headers: { ...options.headers, ...unattended } });
+  } catch (error) {
+    if (error.name === "AbortError") throw error;
+    throw new ApiError(0, "The server cannot be reached. Check your connection.");
+  }
+  if (response.ok) return response;
+  if (response.status === 401 && csrfToken) {
+    csrfToken = "";
+    dispatchEvent(new Event("session-ended"));
+  }
+  const body = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, body.detail ?? `The server failed (${response.status}).`);
+}
+
+export async function get(path, query, signal) {
+  return (await request(address(path, query), { signal })).json();
+}
+
+export async function getBlob(path, signal) {
+  return (await request(address(path), { signal })).blob();
+}
+
+export async function post(path, body) {
+  const headers = { "Content-Type": "application/json", "X-CSRF-Token": csrfToken };
+  const options = { method: "POST", headers, body: JSON.stringify(body) };
+  return (await request(address(path), options)).json();
+}
+
+/** Log in with `credentials`, or without them resume the session that the cookie holds. */
+export async function openSession(credentials) {
+  const session = await (credentials ? post("/session", credentials) : get("/session"));
+  csrfToken = session.csrf_token;
+  return session;
+}
+
+export async function closeSession() {
+  await request(address("/session"), { method: "DELETE", headers: { "X-CSRF-Token": csrfToken } });
+  csrfToken = "";
+}
+
+/** Run `step` every so often, never two at once, until `signal` aborts. */
+export function repeat(step, intervalS, signal) {
+  setTimeout(async () => {
+    if (signal.aborted) return;
+    // The next round tries again, and the banner of `watchWearers` says that the server is away.
+    await step().catch(() => {});
+    repeat(step, intervalS, signal);
+  }, intervalS * 1000);
+}

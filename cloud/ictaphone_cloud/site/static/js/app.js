@@ -1,0 +1,121 @@
+// The frame around every page: login, the bar, the alarm banner and the router.
+
+import { closeSession, get, openSession, repeat } from "./api.js";
+import { auditPage } from "./audit.js";
+import { button, complain, element, fill, notice } from "./dom.js";
+import { loginPage } from "./login.js";
+import { reportPage } from "./report.js";
+import { eegPage, episodePage } from "./viewer/page.js";
+import { wearerPage } from "./wearer/page.js";
+import { links } from "./words.js";
+import { worklistPage } from "./worklist.js";
+
+const POLL_S = 3;
+const ROUTES = [
+  [/^\/?$/, worklistPage],
+  [/^\/audit$/, auditPage],
+  [/^\/episodes\/([\w.~-]+)$/, episodePage],
+  [/^\/wearers\/([\w.~-]+)$/, wearerPage],
+  [/^\/wearers\/([\w.~-]+)\/eeg$/, eegPage],
+  [/^\/wearers\/([\w.~-]+)\/report$/, reportPage],
+];
+
+const main = document.querySelector("main");
+const banner = document.querySelector("#alarms");
+let session = null;
+let visit = new AbortController();
+let watch = new AbortController();
+
+function showBar(...trail) {
+  const crumbs = [["Worklist", "#/"], ...trail].map(([label, href]) =>
+    element(href ? "a" : "span", { href }, label),
+  );
+  fill(
+    document.querySelector("#bar"),
+    element(
+      "a.brand",
+      { href: "#/" },
+      element("img", { src: "static/icon.svg", alt: "" }),
+      "Ictaphone",
+    ),
+    element("nav", { "aria-label": "Breadcrumb" }, session && crumbs),
+    element("span.caveat", "Research tool, not a medical device"),
+    session?.role === "administrator" && element("a", { href: "#/audit" }, "Audit log"),
+    session && element("span.user", session.user),
+    session && button("Log out", () => closeSession().then(() => askToLogIn(), complain)),
+  );
+}
+
+async function route() {
+  if (!session) return;
+  visit.abort();
+  visit = new AbortController();
+  const { signal } = visit;
+  const [path, query] = location.hash.slice(1).split("?");
+  const [pattern, page] = ROUTES.find(([known]) => known.test(path)) ?? [];
+  document.querySelector("dialog")?.close();
+  main.inert = true;
+  let content;
+  try {
+    if (!page) throw new Error("There is no page at this address.");
+    const id = pattern.exec(path)[1];
+    content = await page({ id, query: new URLSearchParams(query), signal, session, showBar });
+  } catch (error) {
+    if (signal.aborted) return;
+    showBar();
+    const ways = [button("Try again", route), element("a.button", { href: "#/" }, "Worklist")];
+    content = element(
+      ".page",
+      element(".card", notice("This page cannot be shown", error.message), element(".ways", ways)),
+    );
+  }
+  if (signal.aborted) return;
+  fill(main, content).inert = false;
+  scrollTo(0, 0);
+}
+
+/** Keep alarms in view on every page, and say so when they can no longer be fetched. */
+async function watchWearers() {
+  const { signal } = watch;
+  let lines;
+  try {
+    const wearers = await get("/wearers", {}, signal);
+    dispatchEvent(new CustomEvent("wearers", { detail: wearers }));
+    lines = wearers
+      .filter((wearer) => wearer.urgency === "alarm")
+      .map((wearer) => {
+        const latest = wearer.latest_episode;
+        const href = latest ? links.episode(latest.id) : links.wearer(wearer.id);
+        return element("a.alarm", { href }, `Alarm now: ${wearer.name}`);
+      });
+  } catch (error) {
+    lines = [
+      element("span.offline", `${error.message} New alarms will not appear until it is back.`),
+    ];
+  }
+  const fresh = element("div", lines);
+  if (!signal.aborted && !fresh.isEqualNode(banner.firstChild)) fill(banner, fresh);
+}
+
+function begin(opened) {
+  session = opened;
+  watch = new AbortController();
+  watchWearers();
+  repeat(watchWearers, POLL_S, watch.signal);
+  route();
+}
+
+function askToLogIn(reason) {
+  session = null;
+  visit.abort();
+  watch.abort();
+  showBar();
+  fill(banner);
+  fill(document.querySelector("#toast"));
+  fill(main, loginPage(begin, reason)).inert = false;
+  main.querySelector("input").focus();
+}
+
+addEventListener("hashchange", route);
+addEventListener("session-ended", () => askToLogIn("Your session has ended. Log in to carry on."));
+openSession().then(begin, (error) => askToLogIn(error.status === 401 ? "" : error.message));

@@ -1,0 +1,42 @@
+import { openSession } from "./api.js";
+import { element, field } from "./dom.js";
+
+export function loginPage(onLogin, reason = "") {
+  const name = element("input", {
+    name: "username",
+    autocomplete: "username",
+    autocapitalize: "none",
+    required: true,
+  });
+  const password = element("input", {
+    name: "password",
+    type: "password",
+    autocomplete: "current-password",
+    required: true,
+  });
+  const problem = element("p.problem", { role: "alert" }, reason);
+  const submit = element("button.primary", { type: "submit" }, "Log in");
+
+  async function onsubmit(event) {
+    event.preventDefault();
+    submit.disabled = true;
+    try {
+      onLogin(await openSession({ name: name.value, password: password.value }));
+    } catch (error) {
+      problem.textContent = error.message;
+      password.select();
+      submit.disabled = false;
+    }
+  }
+
+  return element(
+    "form.card.login",
+    { onsubmit, method: "post" },
+    element("h1", "Review home EEG"),
+    element("p.quiet", "Your administrator makes accounts and resets passwords."),
+    field("Name", name),
+    field("Password", password),
+    problem,
+    submit,
+  );
+}

@@ -1,0 +1,94 @@
+import { get } from "../api.js";
+import { card, element } from "../dom.js";
+import { addDays, ago, DAY_S, dayName, seconds, Zone } from "../time.js";
+import { count, links, originBadges } from "../words.js";
+import { deviceDetails, deviceState } from "../worklist.js";
+import { dayCard } from "./day.js";
+import { diaryStrip, legend } from "./diary.js";
+import { episodeTable } from "./episodes.js";
+
+const DIARY_DAYS = 30;
+
+export function checkedDay(text) {
+  if (text && !(/^\d{4}-\d\d-\d\d$/.test(text) && Number.isFinite(seconds(text)))) {
+    throw new Error("A day in this address is not a date such as 2026-03-29.");
+  }
+  return text || null;
+}
+
+function heading(wearer) {
+  const devices = wearer.devices.map((device) =>
+    element(
+      ".badges",
+      deviceState(device),
+      element(
+        "span.quiet",
+        deviceDetails(device),
+        device.last_contact && ` · ${ago(device.silent_s)}`,
+      ),
+    ),
+  );
+  const review =
+    wearer.unreviewed > 0 &&
+    element(
+      "a.button.primary",
+      { href: links.episode(wearer.first_unreviewed) },
+      `Review ${count(wearer.unreviewed, "episode")}`,
+    );
+  return element(
+    ".heading",
+    element("h1", wearer.name),
+    originBadges(wearer.origins),
+    element("div", devices),
+    element(
+      ".tools",
+      element("span.quiet", `Times in ${wearer.time_zone}`),
+      element("a.button", { href: links.report(wearer.id) }, "Report"),
+      review,
+    ),
+  );
+}
+
+export async function wearerPage({ id, query, signal, showBar }) {
+  const wearer = await get(`/wearers/${id}`, {}, signal);
+  const zone = new Zone(wearer.time_zone);
+  const chosen = checkedDay(query.get("day")) ?? wearer.latest_day;
+  // The diary moves in whole pages from the latest day, so it stays still while a day is chosen.
+  const pagesBack = Math.floor((seconds(wearer.latest_day) - seconds(chosen)) / DAY_S / DIARY_DAYS);
+  const last = addDays(wearer.latest_day, -pagesBack * DIARY_DAYS);
+  const first = addDays(last, 1 - DIARY_DAYS);
+  const days = await get(`/wearers/${id}/diary`, { first, last }, signal);
+  const day = days.find(({ date }) => date === chosen);
+  const episodes = await get(
+    "/episodes",
+    { wearer: id, start: day.start, end: day.end, limit: 1000 },
+    signal,
+  );
+  const timeline = await dayCard({ wearer, zone, day, episodes, signal });
+  showBar([wearer.name]);
+
+  const step = (label, name, date) =>
+    element("a.button", { href: links.wearer(id, date), "aria-label": name, title: name }, label);
+  const steps = element(
+    ".joined",
+    step("‹", "Earlier days", addDays(first, -1)),
+    step("›", "Later days", addDays(last, 1)),
+  );
+  const short = { day: "numeric", month: "short", year: "numeric" };
+  return element(
+    ".page",
+    heading(wearer),
+    card(
+      `Diary, ${dayName(first, short)} to ${dayName(last, short)}`,
+      [legend(), steps],
+      diaryStrip(days, { chosen, link: (date) => links.wearer(id, date) }),
+    ),
+    timeline,
+    episodes.length > 0 &&
+      card(
+        `${count(episodes.length, "episode")} on this day`,
+        [],
+        episodeTable(episodes.toReversed(), zone),
+      ),
+  );
+}
