@@ -4,6 +4,7 @@ import hashlib
 from collections import defaultdict
 from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Any
 
 from sqlalchemy import ColumnElement, Connection, and_, func, or_, select
 
@@ -24,6 +25,7 @@ class Episode:
     """None if the device was nobody's at the time."""
     device: str | None
     """None if a specialist marked the episode."""
+    recording: str | None
     origin: str
     cause: str
     """eeg, movement, tag or specialist."""
@@ -92,7 +94,9 @@ def read_episodes(connection: Connection, condition: ColumnElement[bool]) -> lis
         select(
             table.c.id,
             func.coalesce(table.c.wearer, schema.assignments.c.wearer),
-            *table.c["device", "origin", "cause", "onset", "alarm", "end", "confidence"],
+            *table.c[
+                "device", "recording", "origin", "cause", "onset", "alarm", "end", "confidence"
+            ],
             table.c.channels,
             *(
                 select(events.c.id)
@@ -105,7 +109,7 @@ def read_episodes(connection: Connection, condition: ColumnElement[bool]) -> lis
         .where(condition)
         .order_by(table.c.alarm, table.c.id)
     )
-    return [Episode(*row[:9], tuple(row[9]), *row[10:]) for row in rows]  # type: ignore[call-arg]
+    return [Episode(*row[:10], tuple(row[10]), *row[11:]) for row in rows]
 
 
 def list_events(
@@ -125,7 +129,7 @@ def read_events(connection: Connection, condition: ColumnElement[bool]) -> list[
 def list_clips(archive: Archive, episode: str) -> list[Clip]:
     """An episode's sounds, in order of time. One whose parts have not all come is left out."""
     table = schema.audio
-    clips = defaultdict(dict)  # type: ignore[var-annotated]
+    clips: dict[str, dict[int, Any]] = defaultdict(dict)
     with archive.engine.connect() as connection:
         query = select(table).where(table.c.episode == episode)
         for row in connection.execute(query.order_by(table.c.start, table.c.method, table.c.id)):

@@ -87,7 +87,7 @@ def add_review(
 
 
 def index_review(archive: Archive, review: Review) -> None:
-    missed = {
+    missed: dict[str, object] = {
         "id": review.episode,
         "wearer": review.wearer,
         "origin": review.missed_in,

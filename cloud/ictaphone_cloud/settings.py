@@ -92,13 +92,15 @@ class AuthoritySettings(Settings):
     host: str = Field(min_length=1, max_length=253, pattern=r"^[A-Za-z0-9.:-]+$")
     """The broker's name as devices reach it."""
     port: int = Field(default=8883, ge=1, le=65535)
+    signs_broker: bool = True
+    """False for a broker with a public certificate, such as AWS IoT Core."""
 
 
 class CloudSettings(Settings):
     broker: BrokerSettings | None = None
     """Only ingest needs it."""
     store: StoreSettings
-    catalogue: CatalogueSettings = Field(default={}, validate_default=True)  # type: ignore[assignment]
+    catalogue: CatalogueSettings = Field(default={}, validate_default=True)
     ingest: IngestSettings = IngestSettings()
     notify: NotifySettings = NotifySettings()
     retention: RetentionSettings = RetentionSettings()

@@ -4,64 +4,27 @@ Within a recording, samples lie where their index puts them, so none is dropped 
 the ADC drifts against the wall clock. The clock only says where each recording begins and ends.
 """
 
-import bisect
 import functools
-import itertools
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from sqlalchemy import ColumnElement, Connection, select
 
 from ictaphone.recording import Acceleration, Microvolts, Recording
 from ictaphone.wire.counts import Counts, scaled
-from ictaphone.wire.records import MAX_SEGMENT_SAMPLES, Second, Segment
+from ictaphone.wire.records import Second, Segment
 from ictaphone_cloud import keys
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.catalogue import schema
-from ictaphone_cloud.devices import Period, periods_of
+from ictaphone_cloud.devices import periods_of
+from ictaphone_cloud.pieces import Piece, find_pieces, whole_pieces
 from ictaphone_cloud.segment_cache import Decoded
 from ictaphone_cloud.wearers import NotFoundError
 
 _RATE_OF_NOTHING_HZ = 250.0
-_LONGEST_SEGMENT = timedelta(seconds=MAX_SEGMENT_SAMPLES / 100)
-
-
-class Setup(NamedTuple):
-    """What must be the same throughout a file of counts."""
-
-    labels: tuple[str, ...]
-    rate_hz: float
-    microvolts_per_count: float
-    origin: str
-
-
-@dataclass(frozen=True)
-class Piece:
-    """The part of one recording that lies in a span."""
-
-    device: str
-    recording: str
-    setup: Setup
-    segments: Sequence[Any]
-    """Catalogue rows, in order of sample."""
-    first: int
-    stop: int
-    """Samples of the recording."""
-    offset: int = 0
-    """What to add to a sample of the recording to get its index in the span."""
-
-    def time_of(self, sample: int) -> datetime:
-        row = self.segments[max(bisect.bisect(self.segments, sample, key=_sample) - 1, 0)]
-        start: datetime = row.start
-        return start + timedelta(seconds=(sample - row.sample) / self.setup.rate_hz)
-
-    def sample_at(self, time: datetime) -> int:
-        row = self.segments[max(bisect.bisect(self.segments, time, key=_start) - 1, 0)]
-        return int(row.sample + round((time - row.start).total_seconds() * self.setup.rate_hz))
 
 
 class _Placed(NamedTuple):
@@ -74,16 +37,22 @@ class _Placed(NamedTuple):
 
 class Span:
     def __init__(
-        self, archive: Archive, pieces: Sequence[Piece], start: datetime, end: datetime | None
+        self,
+        archive: Archive,
+        pieces: Sequence[Piece],
+        start: datetime,
+        end: datetime | None,
+        wearer: str | None = None,
     ) -> None:
         """With no `end`, the span ends with its last sample."""
-        self._archive, self.start = archive, start
+        self._archive, self.start, self.wearer = archive, start, wearer
         self.rate_hz = pieces[0].setup.rate_hz if pieces else _RATE_OF_NOTHING_HZ
         self.pieces: list[Piece] = []
+        self.left_out = [piece for piece in pieces if piece.setup.rate_hz != self.rate_hz]
         self._warnings: list[str] = []
         index, time = 0, start
         for piece in pieces:
-            begins = piece.time_of(piece.first)
+            begins = piece.begins
             if piece.setup.rate_hz != self.rate_hz:
                 self._warnings.append(f"EEG at another rate, from {begins:%F %T} UTC, is left out.")
                 continue
@@ -93,7 +62,7 @@ class Span:
                 )
             index += max(self._samples_in(begins - time), 0)
             self.pieces.append(replace(piece, offset=index - piece.first))
-            index, time = index + piece.stop - piece.first, piece.time_of(piece.stop)
+            index, time = index + piece.stop - piece.first, piece.ends
         self.samples = index + (max(self._samples_in(end - time), 0) if end else 0)
         self.labels = tuple(dict.fromkeys(x for piece in self.pieces for x in piece.setup.labels))
 
@@ -119,7 +88,7 @@ class Span:
 
     def index_of(self, time: datetime) -> int:
         """Where a moment lies, allowing for the ADC's drift."""
-        begun = [piece for piece in self.pieces if piece.time_of(piece.first) <= time]
+        begun = [piece for piece in self.pieces if piece.begins <= time]
         if not begun:
             return self._samples_in(time - self.start)
         return begun[-1].offset + begun[-1].sample_at(time)
@@ -182,9 +151,7 @@ class Span:
                 max(start - piece.offset, piece.first),
                 min(stop - piece.offset, piece.stop),
             )
-            before = bisect.bisect(piece.segments, first - MAX_SEGMENT_SAMPLES, key=_sample)
-            after = bisect.bisect_left(piece.segments, last, key=_sample)
-            rows = [row for row in piece.segments[before:after] if row.sample + row.samples > first]
+            rows = piece.holding(first, last)
             names = (keys.record(piece.device, "segment", row.id) for row in rows)
             for segment in self._archive.segments.read(names) if first < last else ():
                 sample = segment.header.at.sample
@@ -194,58 +161,27 @@ class Span:
                 yield _Placed(segment, taken, put)
 
 
-def read_span(archive: Archive, wearer: str, start: datetime, end: datetime) -> Span:
-    """A wearer's EEG between two times. S3 is not asked until samples are."""
+def read_span(
+    archive: Archive, wearer: str, start: datetime, end: datetime, *, prefer: str | None = None
+) -> Span:
+    """A wearer's EEG between two times. S3 is not asked until samples are.
+
+    Where a wrong clock has made recordings overlap, the one to `prefer` is taken alone.
+    """
     with archive.engine.connect() as connection:
         pieces = find_pieces(connection, periods_of(connection, wearer, start, end))
-    return Span(archive, pieces, start, end)
+    for chosen in [piece for piece in pieces if piece.recording == prefer]:
+        pieces = [one for one in pieces if one.recording == prefer or not one.overlaps(chosen)]
+    return Span(archive, pieces, start, end, wearer)
 
 
 def read_recording_span(archive: Archive, device: str, recording: str) -> Span:
     """One run of the ADC from its sample 0, so that the span's indices are the recording's."""
     table = schema.segments
     with archive.engine.connect() as connection:
-        found = _whole(connection, (table.c.device == device) & (table.c.recording == recording))
+        found = whole_pieces(
+            connection, (table.c.device == device) & (table.c.recording == recording)
+        )
     if not found:
         raise NotFoundError(f"No EEG of the recording {recording!r} on {device!r} is stored.")
-    return Span(archive, [replace(found[0], first=0)], found[0].time_of(0), None)
-
-
-def find_pieces(connection: Connection, periods: Iterable[Period]) -> list[Piece]:
-    """The recordings in these periods, cut to them, in order of time."""
-    table, pieces = schema.segments, []
-    for device, start, end in periods:
-        near = (table.c.start > start - _LONGEST_SEGMENT) & (table.c.start < end)
-        for piece in _whole(connection, (table.c.device == device) & near):
-            first, stop = piece.sample_at(start), min(piece.stop, piece.sample_at(end))
-            rows = [row for row in piece.segments if row.sample + row.samples > first]
-            if rows and (first := max(first, rows[0].sample)) < stop:
-                pieces.append(replace(piece, segments=rows, first=first, stop=stop))
-    return sorted(pieces, key=lambda piece: piece.time_of(piece.first))
-
-
-def _whole(connection: Connection, condition: ColumnElement[bool]) -> list[Piece]:
-    """The recordings of one device, each from the first to the last segment that is chosen."""
-    table, recordings, pieces = schema.segments, schema.recordings, []
-    columns = table.c["device", "recording", "id", "sample", "samples", "start", "has_motion"]
-    found = connection.execute(select(*columns).where(condition)).all()
-    ordered = sorted(found, key=lambda row: (row.recording, row.sample))
-    for (device, recording), group in itertools.groupby(ordered, lambda row: row[:2]):
-        rows = list(group)
-        labels, *others = connection.execute(
-            select(*recordings.c[Setup._fields]).where(
-                recordings.c.device == device, recordings.c.id == recording
-            )
-        ).one()
-        stop = max(row.sample + row.samples for row in rows)
-        setup = Setup(tuple(labels), *others)
-        pieces.append(Piece(device, recording, setup, rows, rows[0].sample, stop))
-    return pieces
-
-
-def _sample(row: Any) -> int:
-    return int(row.sample)
-
-
-def _start(row: Any) -> Any:
-    return row.start
+    return Span(archive, [replace(found[0], first=0), *found[1:]], found[0].time_of(0), None)

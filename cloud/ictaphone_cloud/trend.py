@@ -21,7 +21,7 @@ FREQUENCIES_HZ = np.arange(1, 25)
 # The stored form: one summary, then one entry for each of the detector's seconds.
 _SUMMARY = np.dtype([("movement_g", "<f4"), ("spectrum", "u1", (2, len(FREQUENCIES_HZ)))])
 _SECOND = np.dtype([("end_s", "<f4"), ("probability", "u1")])
-_UNKNOWN = 255
+_CERTAIN, _UNKNOWN = 254, 255
 _FLOOR_DB = -30.0
 _STEPS_PER_DB = 2
 
@@ -56,7 +56,7 @@ def summarise(segment: Segment, eeg: Counts, motion: Counts | None) -> bytes:
     seconds = [
         (
             (second.sample - segment.at.sample) / segment.rate_hz,
-            _UNKNOWN if second.probability is None else round(second.probability * 254),
+            _UNKNOWN if second.probability is None else round(second.probability * _CERTAIN),
         )
         for second in segment.seconds
     ]
@@ -87,9 +87,9 @@ def read_trend(archive: Archive, wearer: str, start: datetime, end: datetime) ->
         np.array(duration_s, float),
         np.array(usable_s, float),
         summaries["movement_g"],
-        _known(summaries["spectrum"]) / _STEPS_PER_DB + _FLOOR_DB,
+        _known(summaries["spectrum"], 1 / _STEPS_PER_DB, _FLOOR_DB),
         np.repeat(start_s, seconds_each) + seconds["end_s"],
-        _known(seconds["probability"]) / 254,
+        _known(seconds["probability"], 1 / _CERTAIN),
         frozenset(origins),
     )
 
@@ -108,8 +108,8 @@ def signal_seconds(
     return recorded_s or 0.0, usable_s or 0.0
 
 
-def _known(codes: NDArray[np.uint8]) -> NDArray[np.float32]:
-    return np.where(codes == _UNKNOWN, np.float32("nan"), codes.astype(np.float32))
+def _known(codes: NDArray[np.uint8], step: float, floor: float = 0.0) -> NDArray[np.float32]:
+    return np.where(codes == _UNKNOWN, np.nan, codes * step + floor).astype(np.float32)
 
 
 def _movement_g(segment: Segment, motion: Counts | None) -> float:
@@ -160,4 +160,4 @@ def _fourier_basis(width: int) -> NDArray[np.float32]:
     phase = 2 * np.pi * np.outer(np.arange(width) / width, FREQUENCIES_HZ)
     basis = window * np.hstack([np.cos(phase), np.sin(phase)])
     scale: float = np.sqrt(2 / (width * np.square(window).sum()))
-    return (basis * scale).astype(np.float32)
+    return np.asarray(basis * scale, np.float32)

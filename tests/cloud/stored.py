@@ -14,21 +14,23 @@ from ictaphone.montage import HEADBAND_ELECTRODES
 from ictaphone.wire.counts import encode_counts, gaps_of
 from ictaphone.wire.message import encode
 from ictaphone.wire.records import Anchor, Audio, Episode, Event, Motion, Second, Segment
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.catalogue.schema import metadata
 from ictaphone_cloud.devices import assign_device
 from ictaphone_cloud.episodes import episode_id
 from ictaphone_cloud.ingest.intake import Delivery, Intake
+from ictaphone_cloud.settings import CatalogueSettings
 from ictaphone_cloud.wearers import save_wearer
 
 START = datetime(2026, 3, 2, 9, 0, tzinfo=UTC)
 MICROVOLTS_PER_COUNT = 4.5e6 / 24 / 2**23
 G_PER_COUNT = 0.001
-BUCKET_PREFIX = "test-"
 
 
 def write_settings(path, s3_server, **tables):
     """A settings file with a new bucket's name, and any other tables."""
     store = {
-        "bucket": BUCKET_PREFIX + secrets.token_hex(6),
+        "bucket": f"test-{secrets.token_hex(6)}",
         "endpoint": s3_server.endpoint,
         "access_key": s3_server.access_key,
         "secret_key": s3_server.secret_key,
@@ -200,3 +202,34 @@ def store_recording(
 
 def _counts(values, per_count):
     return (np.nan_to_num(values) / per_count).round().clip(-(2**23), 2**23 - 1).astype(np.int32)
+
+
+def dump(archive, *, without=("last_contact", "status", "received")):
+    """Every row that the bucket determines."""
+    names = ("wearers", "devices", "assignments", "recordings", "segments", "audio", "events")
+    tables = [metadata.tables[name] for name in (*names, "episodes", "reviews", "set_aside")]
+    with archive.engine.connect() as connection:
+        return {
+            table.name: [
+                {name: value for name, value in row.items() if name not in without}
+                for row in connection.execute(
+                    table.select().order_by(*table.primary_key)
+                ).mappings()
+            ]
+            for table in tables
+        }
+
+
+def bucket(archive, prefix=""):
+    keys = [found.key for found in archive.store.objects(prefix)]
+    return dict(zip(keys, archive.store.get_many(keys), strict=True))
+
+
+def with_new_catalogue(archive, file):
+    """The same bucket, with an empty catalogue."""
+    catalogue = CatalogueSettings(url=f"sqlite:///{file}")
+    return Archive(archive.settings.model_copy(update={"catalogue": catalogue}))
+
+
+def at(seconds):
+    return START + timedelta(seconds=seconds)

@@ -114,6 +114,7 @@ recordings = Table(
     _needed("clock_shift_us", BigInteger),
     Column("labels", JSON(none_as_null=True)),  # Null until a segment has come.
     Column("microvolts_per_count", Double),
+    Column("erased", Moment),
 )
 
 segments = Table(

@@ -80,7 +80,8 @@ def _lock_recordings(
 
 def _learn(connection: Connection, known: Any, records: list[Checked]) -> int:
     """Note what these records add to a recording's row. Returns its clock's shift."""
-    table, news = schema.recordings, {}
+    table = schema.recordings
+    news: Row = {}
     latest = max((record.header.at for record in records), key=lambda at: at.clock_steps)
     if latest.clock_steps > known.clock_steps:
         news |= {"clock_steps": latest.clock_steps, "clock_shift_us": shift_us_of(latest)}

@@ -5,6 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Any
 from urllib.parse import quote
 
 from sqlalchemy import Connection, select
@@ -15,10 +16,9 @@ from ictaphone_cloud import documents, keys
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.catalogue import schema
 from ictaphone_cloud.catalogue.database import insert_new, insert_or_update
-from ictaphone_cloud.devices import Period
 from ictaphone_cloud.ingest.index import index_records
 from ictaphone_cloud.ingest.metrics import Metrics
-from ictaphone_cloud.ingest.rows import Checked, check
+from ictaphone_cloud.ingest.rows import Checked, check, corrected
 from ictaphone_cloud.notify.outbox import queue_events, requeue_recording
 from ictaphone_cloud.store import StoreError
 
@@ -68,8 +68,9 @@ class Intake:
     def take(self, deliveries: Sequence[Delivery]) -> None:
         """Give each delivery its outcome, but for those that S3 failed. Raises if SQL fails."""
         now, engine = self._clock(), self._archive.engine
+        devices = {one.device for one in deliveries}
         with engine.connect() as connection:
-            revoked, erased = _barred(connection, {one.device for one in deliveries})
+            revoked, erased = _revoked(connection, devices), _erased(connection, devices)
         outcomes: list[Future[str | None] | str] = []
         for one in deliveries:
             if one.device in revoked:
@@ -138,17 +139,27 @@ class Intake:
             _log.warning("message set aside", extra=details)
 
 
-def _barred(connection: Connection, devices: set[str]) -> tuple[set[str], list[Period]]:
-    """Which of these devices are revoked, and the periods of theirs that were erased."""
-    table, assignments = schema.devices, schema.assignments
-    revoked = select(table.c.id).where(table.c.id.in_(devices), table.c.revoked.is_not(None))
-    erased = select(*assignments.c[Period._fields]).where(
-        assignments.c.device.in_(devices), assignments.c.wearer.is_(None)
-    )
-    return set(connection.scalars(revoked)), [Period(*row) for row in connection.execute(erased)]
+def _revoked(connection: Connection, devices: set[str]) -> set[str]:
+    table = schema.devices
+    query = select(table.c.id).where(table.c.id.in_(devices), table.c.revoked.is_not(None))
+    return set(connection.scalars(query))
 
 
-def _read(one: Delivery, erased: list[Period]) -> None:
+def _erased(connection: Connection, devices: set[str]) -> Sequence[Any]:
+    """These devices' erased recordings, each with the periods that were erased.
+
+    The time alone will not do: the next wearer's device may boot with a clock that is behind.
+    """
+    table, assignments = schema.recordings, schema.assignments
+    return connection.execute(
+        select(*table.c["device", "id", "clock_shift_us"], *assignments.c["start", "end"])
+        .join_from(assignments, table, table.c.device == assignments.c.device)
+        .where(assignments.c.device.in_(devices), assignments.c.wearer.is_(None))
+        .where(table.c.erased.is_not(None))
+    ).all()
+
+
+def _read(one: Delivery, erased: Sequence[Any]) -> None:
     one.record, one.status, one.reason = None, None, ""
     try:
         read = check(one.device, one.kind, one.payload)
@@ -158,7 +169,8 @@ def _read(one: Delivery, erased: list[Period]) -> None:
     if isinstance(read, Status):
         one.status = read
     elif any(
-        device == one.device and start <= read.header.at.time < end for device, start, end in erased
+        (device, recording) == read.recording and start <= corrected(read.header.at, shift_us) < end
+        for device, recording, shift_us, start, end in erased
     ):
         one.reason = ERASED
     else:

@@ -4,6 +4,7 @@ import contextlib
 import logging
 import queue
 import secrets
+import socket
 import threading
 import time
 from collections.abc import Sequence
@@ -20,10 +21,14 @@ from ictaphone_cloud.ingest.metrics import Metrics
 
 _BATCH = 100
 _WAITING = 1024
-_UNSENT_RECEIPTS = 4096
 _RETRY_AFTER_S = (0.2, 0.5, 1.0, 2.0, 4.0)
 
 _log = logging.getLogger(__name__)
+
+
+def _send_at_once(_: Client, __: Any, connection: Any) -> None:
+    # Receipts are small, and would otherwise wait for the broker's delayed ACK.
+    connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
 class Lane:
@@ -44,8 +49,7 @@ class Lane:
         self._waiting: queue.Queue[MQTTMessage] = queue.Queue(_WAITING)
         metrics.waiting.labels(name).set_function(self._waiting.qsize)
         client = mqtt_client(broker, f"ingest_{name}_{secrets.token_hex(6)}", manual_ack=True)
-        client.max_inflight_messages_set(100)
-        client.max_queued_messages_set(_UNSENT_RECEIPTS)
+        client.on_socket_open = _send_at_once
         client.reconnect_delay_set(min_delay=1, max_delay=4)
         client.on_connect, client.on_connect_fail = self._on_connect, self._on_lost
         client.on_disconnect, client.on_subscribe = self._on_lost, self._on_subscribe
@@ -109,7 +113,7 @@ class Lane:
             for message in messages:
                 self._client.ack(message.mid, message.qos)
                 try:
-                    deliveries.append(Delivery(*parse_topic(message.topic), message.payload))
+                    deliveries.append(Delivery(*parse_topic(message.topic), bytes(message.payload)))
                 except MessageError:
                     self._metrics.messages.labels("unknown", "refused").inc()
             if deliveries:

@@ -17,7 +17,7 @@ BACK = "back"
 TOLD_EVENTS = frozenset(
     {
         *(EventType.ALARM, EventType.ESCALATION, EventType.ACKNOWLEDGED),
-        *(EventType.FALSE_ALARM, EventType.FAULT),
+        *(EventType.FALSE_ALARM, EventType.FAULT, EventType.POSSIBLE_CONVULSION),
     }
 )
 

@@ -15,6 +15,10 @@ _WORDS: dict[str, tuple[str, str]] = {
         "Long seizure",
         "The alarm for {name} was still going on at {time}. A long seizure is an emergency.",
     ),
+    EventType.POSSIBLE_CONVULSION: (
+        "Possible convulsion",
+        "During the alarm for {name}, the headband felt rhythmic shaking at {time}.",
+    ),
     EventType.ACKNOWLEDGED: ("Alarm acknowledged", "The alarm for {name} was answered at {time}."),
     EventType.FALSE_ALARM: (
         "Alarm cancelled",

@@ -110,6 +110,7 @@ def upgrade() -> None:
         sa.Column("clock_shift_us", sa.BigInteger(), nullable=False),
         sa.Column("labels", sa.JSON()),
         sa.Column("microvolts_per_count", sa.Double()),
+        sa.Column("erased", sa.BigInteger()),
         sa.PrimaryKeyConstraint("device", "id", name="recordings_pk"),
     )
     op.create_table(

@@ -1,0 +1,19 @@
+"""`ictaphone cloud`."""
+
+import click
+
+from ictaphone_cloud.commands.devices import device
+from ictaphone_cloud.commands.export import export, recordings
+from ictaphone_cloud.commands.services import ingest, init, reindex, retention, status
+from ictaphone_cloud.commands.wearers import contact, wearer
+from ictaphone_cloud.site.commands import serve, user
+
+
+@click.group(
+    commands=[
+        *(init, ingest, serve, status, reindex, retention),
+        *(export, recordings, wearer, contact, device, user),
+    ]
+)
+def cloud() -> None:
+    """Run the ingest service and the review site, and administer them."""

@@ -1,0 +1,101 @@
+"""`ictaphone cloud device`."""
+
+from datetime import UTC
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import click
+
+from ictaphone.commands.root import printable
+from ictaphone_cloud.commands.options import parse_time, show_table, with_archive
+
+if TYPE_CHECKING:
+    from ictaphone_cloud.archive import Archive
+
+
+@click.group()
+def device() -> None:
+    """Let headbands in, hand them to wearers, and shut them out."""
+
+
+@device.command()
+@click.argument("device")
+@click.option("--wearer", metavar="ID", help="Hand it to this wearer from now.")
+@click.option(
+    "--out",
+    type=click.Path(path_type=Path),
+    help="The folder to copy to the device. By default it is named after it.",
+)
+@with_archive
+def add(archive: "Archive", device: str, wearer: str | None, out: Path | None) -> None:
+    """Make a device's key, certificate and settings."""
+    from ictaphone_cloud.devices import assign_device
+    from ictaphone_cloud.documents import now
+    from ictaphone_cloud.enrolment import enrol_device
+    from ictaphone_cloud.wearers import get_wearer
+
+    if wearer:
+        get_wearer(archive, wearer)
+    file = enrol_device(archive, device, out or Path(device))
+    if wearer:
+        assign_device(archive, device, wearer, start=now())
+    click.echo(printable(f"Wrote {file}. Move {file.parent} to the device, and keep no copy."))
+
+
+@device.command()
+@click.argument("device")
+@click.argument("wearer")
+@click.option("--from", "start", metavar="TIME", help="In the wearer's zone. By default, now.")
+@with_archive
+def assign(archive: "Archive", device: str, wearer: str, start: str | None) -> None:
+    """Hand a device to a wearer. Its earlier records stay with whoever had it then."""
+    from ictaphone_cloud.devices import assign_device, get_device
+    from ictaphone_cloud.documents import now
+    from ictaphone_cloud.wearers import get_wearer
+
+    zone = get_wearer(archive, wearer).zone
+    time = parse_time(start, zone) if start else now()
+    assign_device(archive, get_device(archive, device).id, wearer, start=time)
+    click.echo(f"{device} is {wearer}'s from {time.astimezone(zone):%F %T %Z}.")
+
+
+@device.command()
+@click.argument("device")
+@click.option("--from", "start", metavar="TIME", help="In UTC. By default, now.")
+@with_archive
+def unassign(archive: "Archive", device: str, start: str | None) -> None:
+    """Take a device back. From then on its records are nobody's."""
+    from ictaphone_cloud.devices import assign_device, get_device
+    from ictaphone_cloud.documents import now
+
+    time = parse_time(start, UTC) if start else now()
+    assign_device(archive, get_device(archive, device).id, None, start=time)
+    click.echo(f"{device} is nobody's from {time:%F %T %Z}.")
+
+
+@device.command()
+@click.argument("device")
+@with_archive
+def revoke(archive: "Archive", device: str) -> None:
+    """End a device's credentials. What it has sent is kept."""
+    from ictaphone_cloud.enrolment import revoke_device
+
+    revoke_device(archive, device)
+    click.echo(f"Ingest now refuses {device}.")
+    if archive.settings.authority:
+        click.echo("Restart the broker, so that it refuses the certificate too. Nothing is lost.")
+
+
+@device.command("list")
+@with_archive
+def list_(archive: "Archive") -> None:
+    """Show each device with its wearer, state and last contact."""
+    from ictaphone_cloud.devices import list_devices
+
+    rows = []
+    for one in list_devices(archive):
+        status = one.status
+        state = "revoked" if one.revoked else status and status.state
+        faults, backlog = (",".join(status.faults), status.backlog) if status else (None, None)
+        rows.append((one.id, one.wearer, state, faults, backlog, one.last_contact))
+    show_table(("device", "wearer", "state", "faults", "backlog", "last contact"), rows)

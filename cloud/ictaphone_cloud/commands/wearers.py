@@ -1,0 +1,131 @@
+"""`ictaphone cloud wearer` and `ictaphone cloud contact`."""
+
+import sys
+from typing import TYPE_CHECKING
+
+import click
+
+from ictaphone.commands.root import report
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.commands.options import show_table, with_archive
+
+if TYPE_CHECKING:
+    from ictaphone_cloud.archive import Archive
+
+
+@click.group()
+def wearer() -> None:
+    """Add, change and erase wearers."""
+
+
+@wearer.command("add")
+@click.argument("name")
+@click.option("--time-zone", required=True, metavar="ZONE", help="Such as Europe/Lisbon.")
+@click.option("--id", "wearer_id", help="By default random. It is logged, so do not use a name.")
+@with_archive
+def add_wearer(archive: "Archive", name: str, time_zone: str, wearer_id: str | None) -> None:
+    """Add a wearer, and print their id."""
+    from ictaphone_cloud.wearers import list_wearers, save_wearer
+
+    if any(other.id == wearer_id for other in list_wearers(archive)):
+        raise IctaphoneError(f"There is a wearer {wearer_id} already. Choose another id.")
+    click.echo(save_wearer(archive, name=name, time_zone=time_zone, wearer_id=wearer_id).id)
+
+
+@wearer.command()
+@click.argument("wearer")
+@click.option("--name")
+@click.option("--time-zone", metavar="ZONE")
+@with_archive
+def change(archive: "Archive", wearer: str, name: str | None, time_zone: str | None) -> None:
+    """Change a wearer's name or time zone."""
+    from ictaphone_cloud.wearers import get_wearer, save_wearer
+
+    old = get_wearer(archive, wearer)
+    save_wearer(
+        archive, wearer_id=wearer, name=name or old.name, time_zone=time_zone or old.time_zone
+    )
+
+
+@wearer.command("list")
+@with_archive
+def show_wearers(archive: "Archive") -> None:
+    """Show the wearers."""
+    from ictaphone_cloud.wearers import list_wearers
+
+    rows = ((one.id, one.name, one.time_zone) for one in list_wearers(archive))
+    show_table(("wearer", "name", "time zone"), rows)
+
+
+@wearer.command()
+@click.argument("wearer")
+@click.option("--yes", is_flag=True, help="Confirm that this cannot be undone.")
+@with_archive
+def erase(archive: "Archive", wearer: str, yes: bool) -> None:
+    """Delete a wearer's EEG, audio, events, reviews, contacts and name, for good."""
+    from ictaphone_cloud.erasure import erase_wearer
+    from ictaphone_cloud.wearers import get_wearer
+
+    name = get_wearer(archive, wearer).name
+    if not yes:
+        raise IctaphoneError(f"This deletes all of {name}'s data for good. To do so, add --yes.")
+    if archive.store.keeps_versions():
+        report("The bucket keeps old versions. Expire them, or the data lives on.", level="Warning")
+    click.echo(f"Erased {wearer}, with {erase_wearer(archive, wearer)} records.")
+
+
+@click.group()
+def contact() -> None:
+    """Say who is told of a wearer's alarms and faults."""
+
+
+@contact.command("add")
+@click.argument("wearer")
+@click.argument("name")
+@click.argument("url")
+@with_archive
+def add_contact(archive: "Archive", wearer: str, name: str, url: str) -> None:
+    """Add a contact. URL is an Apprise address, or - to read it from standard input."""
+    from ictaphone_cloud.notify.contacts import save_contact
+
+    save_contact(archive, wearer, name, (sys.stdin.readline() if url == "-" else url).strip())
+    click.echo(f"Added. Try it with `ictaphone cloud contact test {wearer}`.")
+
+
+@contact.command()
+@click.argument("wearer")
+@click.argument("name")
+@with_archive
+def remove(archive: "Archive", wearer: str, name: str) -> None:
+    """Remove a contact."""
+    from ictaphone_cloud.notify.contacts import remove_contact
+
+    remove_contact(archive, wearer, name)
+
+
+@contact.command("list")
+@click.argument("wearer")
+@with_archive
+def show_contacts(archive: "Archive", wearer: str) -> None:
+    """Show a wearer's contacts, and how many notifications still wait for each."""
+    from ictaphone_cloud.notify.contacts import list_contacts
+
+    rows = ((one.name, one.service, one.waiting) for one in list_contacts(archive, wearer))
+    show_table(("contact", "service", "waiting"), rows)
+
+
+@contact.command()
+@click.argument("wearer")
+@with_archive
+def test(archive: "Archive", wearer: str) -> None:
+    """Send each of a wearer's contacts a test. Exits with 1 if one fails."""
+    from ictaphone_cloud.notify.contacts import list_contacts, send_test
+
+    sent = {one.name: send_test(archive, wearer, one) for one in list_contacts(archive, wearer)}
+    if not sent:
+        raise IctaphoneError(f"{wearer} has no contacts. Use `ictaphone cloud contact add`.")
+    show_table(
+        ("contact", "test"), ((name, "sent" if ok else "FAILED") for name, ok in sent.items())
+    )
+    if not all(sent.values()):
+        raise SystemExit(1)
