@@ -1,6 +1,7 @@
 """Seizures as SzCORE's tab-separated table, with one more column for the moment of the alarm."""
 
 import csv
+import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from datetime import datetime
 from pathlib import Path
 
 from ictaphone.errors import IctaphoneError
+from ictaphone.files.dialect import parse_number, split
 from ictaphone.files.text import as_cell, read_text
 
 COLUMNS = (
@@ -47,39 +49,50 @@ def write_event_table(
 
 def read_event_table(path: Path) -> list[Seizure]:
     """The seizures of a SzCORE or BIDS events file: rows of type `sz`, `sz_...` or `seizure`."""
-    lines = read_text(path).splitlines()
-    rows = [[cell.strip() for cell in row] for row in csv.reader(lines, delimiter="\t")]
-    header: list[str] | None = None
+    lines = read_text(path).split("\n")
+    first, delimiter, header = _find_header(path, lines)
     seizures = []
-    for line, row in enumerate(rows, 1):
-        cells = dict(zip(header or (), row, strict=False))
-        kind = (cells.get("eventtype") or cells.get("trial_type", "")).lower()
-        if header is None and {"onset", "duration"} <= {cell.lower() for cell in row}:
-            header = [cell.lower() for cell in row]
-        elif kind == "sz" or kind.startswith(("sz_", "sz-", "seizure")):
-            try:
+    for line_number, line in enumerate(lines[first + 1 :], first + 2):
+        cells = dict(zip(header, split(line, delimiter), strict=False))
+        kind = _letters(cells.get("eventtype") or cells.get("trialtype", ""))
+        try:
+            if kind.startswith(("sz", "seizure")):
                 seizures.append(_seizure(cells))
-            except ValueError as error:
-                raise IctaphoneError(f"{path}, line {line}: {error}.") from None
-    if not {"eventtype", "trial_type"} & set(header or ()):
-        raise IctaphoneError(
-            f"{path} is not an events table: it needs the tab-separated columns "
-            "onset, duration and eventType."
-        )
+            elif not kind and cells.get("duration"):
+                raise ValueError("the event has no type; write sz or bckg")
+        except ValueError as error:
+            raise IctaphoneError(f"{path}, line {line_number}: {error}.") from None
     return seizures
+
+
+def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
+    for (at, line), delimiter in itertools.product(enumerate(lines[:100]), "\t;,"):
+        names = [_letters(cell) for cell in split(line, delimiter)]
+        if {"onset", "duration"} <= set(names) and {"eventtype", "trialtype"} & set(names):
+            return at, delimiter, names
+    raise IctaphoneError(
+        f"{path} is not an events table: it needs the columns onset, duration and eventType."
+    )
+
+
+def _letters(cell: str) -> str:
+    return "".join(filter(str.isalnum, cell)).lower()
 
 
 def _seizure(cells: dict[str, str]) -> Seizure:
     def number(column: str) -> float | None:
         cell = cells.get(column, "")
-        return None if cell.lower() in ("", _ABSENT) else float(cell.replace(",", "."))
+        try:
+            value = parse_number(cell, decimal="," if cell.rfind(",") > cell.rfind(".") else ".")
+        except ValueError:
+            raise ValueError(f"the {column} is {cell!r}, where a number belongs") from None
+        return value if math.isfinite(value) else None
 
     onset_s, duration_s = number("onset"), number("duration")
-    if onset_s is None or duration_s is None or not math.isfinite(onset_s + duration_s):
+    if onset_s is None or duration_s is None or duration_s < 0:
         raise ValueError("a seizure needs an onset and a duration in seconds")
-    channels = tuple(
-        name for name in cells.get("channels", "").split(",") if name not in ("", _ABSENT)
-    )
+    names = (name.strip() for name in cells.get("channels", "").split(","))
+    channels = tuple(name for name in names if name not in ("", _ABSENT))
     return Seizure(onset_s, duration_s, number("alarmonset"), number("confidence"), channels)
 
 

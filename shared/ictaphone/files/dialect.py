@@ -37,19 +37,20 @@ class Dialect:
     rows: tuple[list[str], ...]
     """The first rows of samples."""
 
-    def number(self, cell: str) -> float:
-        """A cell's value, NaN if it is blank. A clock time or a date is in seconds."""
-        cell = cell.strip().removeprefix("'").replace("−", "-")
-        if cell.lower() in BLANK_CELLS:
-            return math.nan
-        if ":" in cell:
-            return _seconds(cell.replace(",", "."))
-        thousands = "," if self.decimal == "." else "."
-        if re.fullmatch(rf"[-+]?\d{{1,3}}([{thousands}'\s]\d{{3}})+(\{self.decimal}\d*)?", cell):
-            cell = re.sub(rf"[{thousands}'\s]", "", cell)
-        if thousands in cell or "_" in cell:
-            raise ValueError(cell)
-        return float(cell.replace(",", "."))
+
+def parse_number(cell: str, *, decimal: str) -> float:
+    """A cell's value, NaN if it is blank. A clock time or a date is in seconds."""
+    cell = cell.strip().removeprefix("'").replace("−", "-")
+    if cell.lower() in BLANK_CELLS:
+        return math.nan
+    if ":" in cell:
+        return _seconds(cell.replace(",", "."))
+    thousands = "," if decimal == "." else "."
+    if re.fullmatch(rf"[-+]?\d{{1,3}}([{thousands}'\s]\d{{3}})+(\{decimal}\d*)?", cell):
+        cell = re.sub(rf"[{thousands}'\s]", "", cell)
+    if thousands in cell or "_" in cell:
+        raise ValueError(cell)
+    return float(cell.replace(",", "."))
 
 
 def split(line: str, delimiter: str) -> list[str]:

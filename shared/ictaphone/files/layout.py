@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from ictaphone.files.dialect import BLANK_CELLS, Dialect
+from ictaphone.files.dialect import BLANK_CELLS, Dialect, parse_number
 
 _RATE = re.compile(
     r"(?:sampl\w*[ _]?(?:rate|freq\w*)|\bfs\b|\brate)[^\d\n]{0,12}(\d+[.,]?\d*)", re.I
@@ -101,6 +101,6 @@ def _plain(dialect: Dialect, rate_hz: float | None) -> Layout:
 
 def _value(dialect: Dialect, cell: str) -> float | None:
     try:
-        return dialect.number(cell)
+        return parse_number(cell, decimal=dialect.decimal)
     except ValueError:
         return None

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ictaphone.errors import IctaphoneError
 from ictaphone.files import timing
-from ictaphone.files.dialect import WHITESPACE, Dialect, sniff, split
+from ictaphone.files.dialect import WHITESPACE, Dialect, parse_number, sniff, split
 from ictaphone.files.layout import Column, Layout, layout_of
 from ictaphone.files.signals import Contents, Runs, Signal, Values
 from ictaphone.files.text import encoding_of
@@ -164,7 +164,7 @@ def _parse_carefully(
         row = []
         for column in columns:
             try:
-                row.append(dialect.number(cells[column.index]))
+                row.append(parse_number(cells[column.index], decimal=dialect.decimal))
             except ValueError:
                 raise IctaphoneError(
                     f"line {line_number:,} has {cells[column.index][:40]!r} under "

@@ -1,0 +1,58 @@
+"""The demo's view of what the cloud has stored."""
+
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.devices import assign_device
+from ictaphone_cloud.enrolment import prepare
+from ictaphone_cloud.episodes import Episode, list_episodes
+from ictaphone_cloud.export.files import export_recording
+from ictaphone_cloud.inventory import count_stored, list_recordings
+from ictaphone_cloud.site.accounts import ensure_specialist
+from ictaphone_cloud.wearers import save_wearer
+from ictaphone_deploy.parts import DEVICE_ID
+
+LOGIN = "demo"
+
+_WEARER = "demo-wearer"
+# Leaves room for the end of an interrupted run, which is still in the spool.
+_BETWEEN_RUNS = timedelta(minutes=1)
+
+
+class Record:
+    """Sets up the demo's wearer and specialist, and follows one run."""
+
+    def __init__(self, archive: Archive) -> None:
+        self._archive = archive
+        prepare(archive)
+        save_wearer(archive, name="Demo (not a patient)", wearer_id=_WEARER)
+        assign_device(archive, DEVICE_ID, _WEARER)
+        self.password = ensure_specialist(archive.settings, LOGIN, _WEARER)
+        # A fast run's EEG reaches into the future, and this one must not overlap it.
+        earlier_ends = [
+            earlier.start + timedelta(seconds=earlier.recorded_s) + _BETWEEN_RUNS
+            for earlier in list_recordings(archive, DEVICE_ID)
+        ]
+        self.start = max([datetime.now(UTC), *earlier_ends]).replace(microsecond=0)
+        self._seen: set[str] = set()
+
+    def new_episodes(self) -> list[Episode]:
+        episodes = list_episodes(self._archive, _WEARER, start=self.start)
+        new = [episode for episode in episodes if episode.id not in self._seen]
+        self._seen.update(episode.id for episode in new)
+        return new
+
+    def summary(self) -> str:
+        stored = count_stored(self._archive)
+        names = {"segments": "segments", "audio": "audio parts", "events": "events"}
+        counts = ", ".join(f"{stored[table]} {name}" for table, name in names.items())
+        episodes = f"{len(self._seen)} in this run, {stored['episodes']} in all"
+        return f"S3 holds {counts}. Episodes: {episodes}."
+
+    def export(self, folder: Path) -> None:
+        """A device that was restarted made more than one recording; each gets a folder."""
+        stored = list_recordings(self._archive, DEVICE_ID)
+        for restarts, recording in enumerate(one for one in stored if one.start >= self.start):
+            into = folder / f"after-restart-{restarts}" if restarts else folder
+            export_recording(self._archive, DEVICE_ID, recording.id, into)
