@@ -47,7 +47,10 @@ def run(
         spool, uplink = open_spool(settings, data)
         if uplink:
             parts.enter_context(uplink)
-        panel = _open_panel(settings, parts) if source.origin == "headband" else None
+        panel = None
+        if source.origin == "headband":
+            panel = Panel(settings.board.pi, *settings.board.panel_gpios)
+            parts.callback(panel.close)
         timebase = Timebase(source.job.adc.rate_hz, start=start)
         daemon = assemble(
             settings,
@@ -109,12 +112,6 @@ def _lock(data: Path, parts: ExitStack, *, tolerant: bool) -> bool:
         log.error("Cannot write to %s: %s", data, error.strerror)
         return False
     return True
-
-
-def _open_panel(settings: DeviceSettings, parts: ExitStack) -> Panel:
-    board = settings.board
-    button, led = (None if pin is False else pin for pin in (board.button_gpio, board.led_gpio))
-    return parts.enter_context(closing(Panel(board.pi, button, led)))
 
 
 def _open_speaker(

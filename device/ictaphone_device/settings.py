@@ -73,6 +73,11 @@ class BoardSettings(Settings):
         return self
 
     @property
+    def panel_gpios(self) -> tuple[int | None, int | None]:
+        button, led = (None if pin is False else pin for pin in (self.button_gpio, self.led_gpio))
+        return button, led
+
+    @property
     def pi(self) -> Pi:
         return Pi(self.spi_bus, self.spi_device, self.data_ready_gpio, self.i2c_bus)
 

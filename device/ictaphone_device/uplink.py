@@ -226,7 +226,7 @@ class _Link:
 
     def _on_receipt(self, message: MQTTMessage) -> None:
         try:
-            receipt = decode(message.payload).header
+            receipt = decode(bytes(message.payload)).header
         except MessageError as error:
             log.warning("Ignoring a receipt: %s", error)
             return

@@ -40,7 +40,7 @@ class Phrasebook:
         self._synthesize("en", english)
         for name in self._words.keys() - self._sounds.keys():
             self._sounds[name] = _tones([880, 660] * 5 if name.startswith(_ALERTS) else [440, 330])
-        self._words[CHIME], self._sounds[CHIME] = "(chime)", _tones([784, 1047]) / 2
+        self._words[CHIME], self._sounds[CHIME] = "(chime)", _tones([784, 1047], peak=0.5)
 
     def problems(self) -> dict[str, str]:
         return {"speech": self._problem} if self._problem else {}
@@ -90,9 +90,9 @@ class Phrasebook:
         return True
 
 
-def _tones(pitches_hz: list[int]) -> _Mono:
+def _tones(pitches_hz: list[int], peak: float = 1.0) -> _Mono:
     time_s = np.arange(AUDIO_RATE_HZ // 5) / AUDIO_RATE_HZ
-    return np.concatenate([_faded(np.sin(2 * np.pi * pitch * time_s)) for pitch in pitches_hz])
+    return np.concatenate([_faded(peak * np.sin(2 * np.pi * hz * time_s)) for hz in pitches_hz])
 
 
 def _faded(samples: NDArray[np.floating]) -> _Mono:

@@ -137,13 +137,13 @@ class Recorder:
 
     def _keep(self, episode: Episode) -> None:
         margin = MARGIN_S * self._time.rate_hz
-        start, stop = max(0, episode.onset.sample - margin), episode.end and episode.end.sample
+        start = max(0, episode.onset.sample - margin)
         window = self._windows.get(episode.id)
         if window is None:
             window = Window(episode, start, None, self._time.anchor(start))
             self._windows[episode.id] = window
             self._writer.submit(partial(self._promote, start))
-        window.episode, window.stop = episode, None if stop is None else stop + margin
+        window.episode, window.stop = episode, episode.end.sample + margin if episode.end else None
         self._update_will()
 
     def _update_will(self) -> None:

@@ -184,7 +184,7 @@ class SimulatedAds1299:
         if bool(self.registers[21] & 0x20) == self._wired_to_srb1:  # Or the N inputs float.
             electrodes[: len(microvolts)] = microvolts[: self._channels].astype(float) * 1e-6
         counts = np.stack([self._count(index, row) for index, row in enumerate(electrodes)])
-        missed = np.isnan(microvolts).all(axis=0)
+        missed = np.asarray(np.isnan(microvolts).all(axis=0))
         if self._log and self._first >= self._logged:
             logged = np.where(missed, MISSED, counts[: len(microvolts)])
             self._log.write(logged.T.astype("<i4").tobytes())

@@ -49,7 +49,7 @@ class Contact:
             usable = [quality.usable for quality in second.quality]
             self.readable_s = self.readable_s + 1 if any(usable) else 0
             self.unreadable_s = 0 if any(usable) else self.unreadable_s + 1
-            self.to_adjust = self._blame(usable, lead_off.all(axis=1))
+            self.to_adjust = self._blame(usable, lead_off)
             self._follow_band()
             self._follow_electrodes()
 
@@ -67,7 +67,7 @@ class Contact:
 
     def _blame(self, usable: list[bool], lead_off: NDArray[np.bool_]) -> list[str]:
         """The fewest channels that explain the bad pairs, beginning with those the chip names."""
-        blamed: set[int | None] = set(np.flatnonzero(lead_off).tolist())
+        blamed: set[int | None] = set(np.flatnonzero(lead_off.all(axis=1)).tolist())
         pairs = list(zip(self._pairs, usable, strict=True))
         sound = set().union(*(pair for pair, good in pairs if good))
         while unexplained := [pair for pair, good in pairs if not good and not pair & blamed]:

@@ -1,0 +1,38 @@
+"""`ictaphone device doctor`: each check says what it found and, if it failed, what to do."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_device.control import ask
+from ictaphone_device.doctor import chips, system
+from ictaphone_device.doctor.finding import Finding
+from ictaphone_device.hardware.buses import Board
+from ictaphone_device.settings import DeviceSettings
+
+__all__ = ["Finding", "examine"]
+
+
+def examine(
+    settings: DeviceSettings, board: Board, data: Path, *, impedance: bool = False
+) -> Iterator[Finding]:
+    if _is_running(data):
+        raise IctaphoneError(
+            "The headband is running and has the buses. Run `sudo systemctl stop ictaphone` first."
+        )
+    yield from chips.converter(board, settings.headband, impedance=impedance)
+    yield from chips.sensors(board, settings.board)
+    yield chips.panel(settings.board)
+    yield from system.sound(settings)
+    yield system.model(settings.detector)
+    yield system.disk(data, settings.upload)
+    yield system.clock()
+    yield system.broker(settings)
+
+
+def _is_running(data: Path) -> bool:
+    try:
+        ask(data, "status")
+    except IctaphoneError:
+        return False
+    return True

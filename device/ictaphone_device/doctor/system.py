@@ -1,0 +1,114 @@
+"""Checks of everything that is not a chip."""
+
+import ctypes
+import shutil
+import tempfile
+import time
+from collections.abc import Callable, Iterator
+from contextlib import closing
+from datetime import UTC, datetime
+from pathlib import Path
+
+from ictaphone.detection import detect, load_model
+from ictaphone.errors import IctaphoneError
+from ictaphone.sound import AUDIO_RATE_HZ
+from ictaphone.synthetic import synthetic_wearer
+from ictaphone_device.audio.card import Card, record
+from ictaphone_device.audio.phrasebook import Phrasebook
+from ictaphone_device.doctor.finding import Finding
+from ictaphone_device.settings import DetectorSettings, DeviceSettings, UploadSettings
+from ictaphone_device.spool import Spool, write_durably
+from ictaphone_device.uplink import Uplink
+
+_ROOM_FOR_A_DAY_MB = 500
+_CLOCK_NOT_SYNCHRONIZED = 5
+
+
+def sound(settings: DeviceSettings) -> Iterator[Finding]:
+    phrasebook = Phrasebook(settings.alerts)
+    problem = phrasebook.problems().get("speech")
+    cure = "Check alerts.language (`espeak-ng --voices` lists them) and [alerts.recordings]."
+    yield Finding("Speech", problem or f"ready, in {settings.alerts.language}", problem and cure)
+
+    speech = phrasebook.sound("sound-check") * settings.alerts.volume
+    with closing(Card(settings.sound.output)) as card:
+        card.mixer.say(speech)
+        _wait(lambda: bool(card.problem) or card.frames > speech.shape[1] + AUDIO_RATE_HZ // 2, 30)
+        problem = card.problem
+    cure = (
+        "Plug it in, find its number with `aplay -l`, and make it the default in /etc/asound.conf."
+    )
+    heard = f"you should have heard {phrasebook.words('sound-check')!r}"
+    yield Finding("Speaker", problem or heard, problem and cure)
+
+    if settings.alerts.voice_note_s:
+        try:
+            problem = None if record(1, settings.sound.microphone).any() else "it gives only zeros"
+        except IctaphoneError as error:
+            problem = str(error)
+        cure = "Plug it in and name it in sound.microphone, or set alerts.voice_note_s = 0."
+        yield Finding("Microphone", problem or "records", problem and cure)
+
+
+def model(settings: DetectorSettings) -> Finding:
+    try:
+        loaded = load_model(settings.model)
+    except (IctaphoneError, ImportError) as error:
+        cure = "Correct or remove detector.model." if settings.model else "Run install.sh again."
+        return Finding("Model", str(error), cure)
+    started_s = time.process_time()
+    seconds = len(detect(synthetic_wearer(10), model=loaded, preset=settings.preset).probability)
+    load = (time.process_time() - started_s) / seconds
+    detail = f"{loaded.digest}, {settings.preset}, using {load:.1%} of a core"
+    return Finding("Model", detail, "This computer is too slow for it." if load > 0.5 else None)
+
+
+def disk(data: Path, settings: UploadSettings) -> Finding:
+    folder = next(path for path in (data, *data.absolute().parents) if path.exists())
+    try:
+        with tempfile.TemporaryDirectory(dir=folder) as trial:
+            write_durably(Path(trial, "trial"), bytes(100_000))
+    except OSError as error:
+        cure = "Run this as the user `ictaphone`. If it still fails, replace the card."
+        return Finding("Disk", f"cannot write in {folder}: {error.strerror}", cure)
+    free_mb = shutil.disk_usage(folder).free // 10**6
+    wanted_mb = settings.keep_free_mb + _ROOM_FOR_A_DAY_MB
+    cure = f"Free {wanted_mb} MB for a day without a network, or use a larger card."
+    return Finding("Disk", f"{free_mb} MB free in {folder}", cure if free_mb < wanted_mb else None)
+
+
+def _kernel_clock_state() -> int:
+    # With no mode set in the structure, this only asks.
+    return int(ctypes.CDLL(None).adjtimex(ctypes.create_string_buffer(512)))
+
+
+def clock(state: Callable[[], int] = _kernel_clock_state) -> Finding:
+    now = f"{datetime.now(UTC):%Y-%m-%d %H:%M} UTC"
+    if 0 <= state() < _CLOCK_NOT_SYNCHRONIZED:
+        return Finding("Clock", f"{now}, synchronized")
+    cure = "Connect to a network, and run `sudo timedatectl set-ntp true`."
+    return Finding("Clock", f"{now}, not synchronized", cure)
+
+
+def broker(settings: DeviceSettings) -> Finding:
+    if not settings.broker:
+        return Finding("Broker", "none is set, so nothing is uploaded and no carer is told")
+    address = f"{settings.broker.host}:{settings.broker.port}"
+    cure = "Check the network, and [broker] against what `ictaphone cloud device add` wrote."
+    try:
+        with (
+            tempfile.TemporaryDirectory() as empty,
+            Uplink(Spool(Path(empty)), settings.broker, settings.device) as uplink,
+        ):
+            _wait(lambda: uplink.connected or bool(uplink.problem), 15)
+            if uplink.connected:
+                return Finding("Broker", f"{address} lets {settings.device} in")
+            return Finding("Broker", uplink.problem or f"{address} does not answer", cure)
+    except IctaphoneError as error:
+        return Finding("Broker", str(error), cure)
+
+
+def _wait(condition: Callable[[], bool], timeout_s: float) -> None:
+    deadline_s = time.monotonic() + timeout_s
+    while not condition() and time.monotonic() < deadline_s:
+        time.sleep(0.05)

@@ -1,0 +1,38 @@
+import pytest
+
+from ictaphone.montage import HEADBAND_ELECTRODES
+from ictaphone_device.audio.phrasebook import Phrasebook
+from ictaphone_device.settings import AlertSettings
+from tests.device.pulse import Pulse
+from tests.device.rig import Rig
+
+
+@pytest.fixture(scope="session")
+def phrasebook():
+    return Phrasebook(AlertSettings(), HEADBAND_ELECTRODES)
+
+
+@pytest.fixture
+def rig(tmp_path, phrasebook):
+    """Makes daemons that a test steps by hand."""
+    rigs = []
+
+    def make(**settings):
+        rigs.append(Rig(tmp_path / f"rig{len(rigs)}", phrasebook, **settings))
+        return rigs[-1]
+
+    yield make
+    for made in rigs:
+        made.close()
+
+
+@pytest.fixture
+def no_clips(monkeypatch):
+    """Encoding an episode's sound takes seconds, so only the tests of it do."""
+    monkeypatch.setattr("ictaphone_device.evidence.clips.METHODS", ())
+
+
+@pytest.fixture
+def pulse(tmp_path):
+    with Pulse(tmp_path / "pulse") as server:
+        yield server

@@ -1,0 +1,148 @@
+"""The real drivers on simulated chips and the real daemon, with no process and no waiting."""
+
+from contextlib import suppress
+
+import numpy as np
+
+from ictaphone.recording import Recording, in_memory
+from ictaphone.synthetic import synthetic_wearer
+from ictaphone.wire.counts import decode_counts
+from ictaphone.wire.message import decode
+from ictaphone_device.acquisition.block import Block
+from ictaphone_device.acquisition.job import Simulation
+from ictaphone_device.acquisition.reader import read_for_ever
+from ictaphone_device.acquisition.replay import Replay
+from ictaphone_device.acquisition.sensors import Sensors
+from ictaphone_device.acquisition.timebase import Timebase
+from ictaphone_device.acquisition.timeline import Timeline
+from ictaphone_device.assembly import Source, assemble
+from ictaphone_device.audio.speaker import Speaker
+from ictaphone_device.hardware.ads1299 import AdcConfig
+from ictaphone_device.requests import Requests
+from ictaphone_device.settings import DeviceSettings
+from ictaphone_device.simulated.board import SimulatedBoard
+from ictaphone_device.spool import Spool
+from ictaphone_device.status import Reporter
+
+START_NS = 10**12
+FAST = float("inf")
+
+
+def calm(seconds, *, off=(), g=None):
+    """The synthetic wearer between seizures. `off` has (channel, from_s, to_s) of electrodes."""
+    wearer = synthetic_wearer()
+    span = 200 * 250, round((200 + seconds) * 250)
+    eeg, motion = wearer.read(*span), wearer.read_motion(*span) if g is None else g
+    for channels, from_s, to_s in off:
+        eeg[channels, round(from_s * 250) : round(to_s * 250)] = np.nan
+    return Recording(
+        labels=wearer.labels,
+        rate_hz=250,
+        samples=eeg.shape[1],
+        source=in_memory(eeg),
+        motion_source=in_memory(motion),
+    )
+
+
+def board_for(recording, adc=None, **simulation):
+    replay = Replay(recording, adc or AdcConfig())
+    stretches = replay.stretches(0)
+    simulated = Simulation(speed=FAST, **simulation)
+    return SimulatedBoard(
+        simulated, replay.adc, lambda: next(stretches, None), START_NS
+    ), replay.adc
+
+
+def batches_of(board, adc, *, each=lambda batch: None):
+    """All that the reader makes of a board's wearer."""
+    sensors, batches = Sensors(board, adc, accelerometer=True), []
+
+    def deliver(batch):
+        sensors.add_to(batch)
+        batches.append(batch)
+        each(batch)
+
+    timeline = Timeline(adc, 0, START_NS, deliver)
+    with suppress(EOFError):
+        read_for_ever(board, adc, timeline)
+    timeline.flush()
+    return batches
+
+
+def eeg_of(batches, adc):
+    return np.hstack([Block.of(batch, adc).eeg for batch in batches])
+
+
+def spooled(data, lane="*"):
+    files = sorted(data.glob(f"spool/v1/{lane}/0*"), key=lambda path: path.name)
+    return [decode(path.read_bytes()) for path in files]
+
+
+def events(data, kind=None):
+    return [each.header for each in spooled(data, "event") if kind in (None, each.header.type)]
+
+
+def segments(data, lane="*"):
+    found = [message for message in spooled(data, lane) if message.header.kind == "segment"]
+    return sorted(found, key=lambda message: message.header.at.sample)
+
+
+def counts_of(messages):
+    return np.hstack([decode_counts(*message)[0] for message in messages])
+
+
+class Rig:
+    def __init__(self, data, phrasebook, *, wall_offset_ns=lambda: 0, **settings):
+        self.data, self.said, self.sonified = data, [], []
+        self.settings = DeviceSettings(**settings)
+        self.time = Timebase(250, wall_offset_ns)
+        self.spool = Spool(data / "spool", reserve_bytes=0)
+        speaker = Speaker()
+        speaker.feed = lambda sound: self.sonified.append((self.time.now_s, sound))
+        self.daemon = assemble(
+            self.settings,
+            Source.headband(self.settings),
+            time=self.time,
+            phrasebook=phrasebook,
+            speaker=speaker,
+            spool=self.spool,
+        )
+        say = self.daemon.announcer.say
+
+        def overhear(*phrases):
+            self.said.append((self.time.now_s, " ".join(phrases)))
+            say(*phrases)
+
+        self.daemon.announcer.say = overhear
+        self.reporter = Reporter(self.daemon, None, "headband", 0)
+        self.requests = Requests(self.daemon, self.reporter, self.settings)
+        self._closed = False
+
+    def wear(self, recording, at=None, **simulation):
+        """Play it through. `at` maps a second to something to do then."""
+        board, adc = board_for(recording, **simulation)
+
+        def step(batch):
+            block = Block.of(batch, adc)
+            self.time.advance(block.stop - block.start, batch.time_ns)
+            self.daemon.step(block)
+            self.daemon.recorder.catch_up()
+            (at or {}).get(block.end_s, lambda: None)()
+
+        batches_of(board, adc, each=step)
+        return self
+
+    def ask(self, command, **arguments):
+        return self.requests.handle(command, arguments)
+
+    def times_of(self, phrase):
+        return [time_s for time_s, said in self.said if said == phrase]
+
+    def events(self, kind=None):
+        self.close()
+        return events(self.data, kind)
+
+    def close(self):
+        if not self._closed:
+            self._closed = True
+            self.daemon.close()

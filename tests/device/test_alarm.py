@@ -1,0 +1,135 @@
+import math
+
+import pytest
+
+from ictaphone.detection import Assessment, State
+from ictaphone.errors import IctaphoneError
+from ictaphone_device.hardware.panel import Gesture, Light
+
+
+def live(rig, until_s, *, seizure=(0, 0), blind_from_s=math.inf, shaking=(0, 0), probability=0.01):
+    """Give the alarm a detector's verdicts. A seizure is found 5 s in, and held for 30 s after."""
+    while rig.time.now_s < until_s:
+        rig.time.advance(250, round(rig.time.now_s * 1e9))
+        now_s, blind = rig.time.now_s, rig.time.now_s > blind_from_s
+        last_s = min(now_s, seizure[1], blind_from_s)
+        if seizure[0] + 5 <= min(now_s, seizure[1]) and now_s < last_s + 30:
+            score = math.nan if blind else 0.9 if now_s == last_s else 0.1
+            second = Assessment(now_s, score, State.SEIZURE, (), seizure[0], ("F7-T7",), last_s)
+        elif blind:
+            second = Assessment(now_s, math.nan, State.NO_SIGNAL, ())
+        else:
+            second = Assessment(now_s, probability, State.BACKGROUND, ())
+        rig.daemon.mute.update()
+        convulsing = shaking[0] + 10 <= now_s < shaking[1]
+        rig.daemon.alarm.update([second], (shaking[0], now_s) if convulsing else None)
+    return rig
+
+
+def kinds(rig):
+    return [event.type for event in rig.events() if event.type != "recording-ended"]
+
+
+def test_an_alert_repeats_until_it_is_acknowledged_even_after_the_seizure(rig):
+    worn = live(rig(), 200, seizure=(10, 40))
+    assert worn.times_of("seizure") == [15, 35, 55]
+    assert worn.times_of("unacknowledged") == [75, 135, 195]
+    assert worn.reporter.light is Light.ALARM
+    worn.ask("acknowledge")
+    live(worn, 400)
+    assert worn.said[-1] == (200, "acknowledged")
+    assert kinds(worn) == ["alarm", "episode-ended", "acknowledged"]
+    episode = worn.events("episode-ended")[0].episode
+    assert [at.sample / 250 for at in (episode.onset, episode.alarm, episode.end)] == [10, 15, 40]
+    assert (episode.cause, episode.confidence, episode.channels) == ("eeg", 0.9, ("F7-T7",))
+
+
+@pytest.mark.parametrize("answer", ["acknowledge", "false-alarm", "mute"])
+def test_five_minutes_escalate_whatever_the_wearer_answered(rig, answer):
+    worn = live(rig(), 16, seizure=(10, 999))
+    worn.ask(answer)
+    live(worn, 340, seizure=(10, 999))
+    assert worn.said[2:] == [(310, "escalation"), (330, "escalation")]
+    assert kinds(worn).count("escalation") == 1
+
+
+def test_a_seizure_just_short_of_five_minutes_does_not_escalate(rig):
+    assert kinds(live(rig(), 400, seizure=(10, 300))) == ["alarm", "episode-ended"]
+
+
+def test_a_signal_lost_in_a_seizure_escalates_unless_the_wearer_answers(rig):
+    torn_off = {"seizure": (10, 999), "blind_from_s": 30}
+    assert live(rig(), 320, **torn_off).times_of("escalation")
+    answered = live(rig(), 100, **torn_off)
+    answered.ask("acknowledge")
+    assert kinds(live(answered, 400, **torn_off)) == ["alarm", "acknowledged", "episode-ended"]
+
+
+def test_a_mute_changes_what_is_heard_but_not_what_is_recorded_and_runs_out(rig):
+    worn = rig()
+    worn.ask("mute", minutes=2)
+    live(worn, 125, seizure=(10, 40))
+    assert [phrase for _, phrase in worn.said] == ["muted", "unmuted", "unacknowledged"]
+    assert kinds(worn) == ["muted", "alarm", "episode-ended", "unmuted"]
+
+
+def test_a_false_alarm_is_silenced_and_its_episode_is_kept(rig):
+    worn = live(rig(), 16, seizure=(10, 40))
+    assert worn.ask("false-alarm", note="brushing my teeth")["state"] != "alarm"
+    live(worn, 200, seizure=(10, 40))
+    assert worn.said == [(15, "seizure"), (16, "false-alarm")]
+    assert kinds(worn) == ["alarm", "false-alarm", "episode-ended"]
+    assert worn.events("false-alarm")[0].text == "brushing my teeth"
+
+
+@pytest.mark.parametrize(
+    ("seizure", "shaking", "second_event"),
+    [((10, 60), (20, 80), "possible-convulsion"), ((30, 60), (10, 80), "eeg-seizure")],
+)
+def test_eeg_and_shaking_together_are_one_alarm(rig, seizure, shaking, second_event):
+    worn = live(rig(), 150, seizure=seizure, shaking=shaking)
+    assert kinds(worn) == ["alarm", second_event, "episode-ended"]
+    episode = worn.events("episode-ended")[0].episode
+    assert (episode.cause, episode.onset.sample, episode.end.sample) == ("eeg", 2500, 79 * 250)
+
+
+def test_the_wording_can_be_pull_over(rig):
+    worn = live(rig(alerts={"wording": "pull-over"}), 16, seizure=(10, 40))
+    assert worn.ask("status")["spoken"].startswith("Pull over.")
+
+
+def test_the_early_chime_is_optional_and_sparing(rig):
+    assert not live(rig(), 200, probability=0.6).said
+    assert live(rig(alerts={"early_chime": True}), 200, probability=0.6).times_of("chime") == [
+        1,
+        121,
+    ]
+
+
+def test_the_button_means_what_the_moment_calls_for(rig):
+    worn = rig()
+    for gesture in (Gesture.PRESS, Gesture.DOUBLE_PRESS, Gesture.DOUBLE_PRESS):
+        worn.requests.press(gesture)
+    live(worn, 16, seizure=(10, 40))
+    for gesture in (Gesture.DOUBLE_PRESS, Gesture.HOLD, Gesture.HOLD):
+        worn.requests.press(gesture)
+    expected = ["tag", "muted", "unmuted", "alarm", "acknowledged", "false-alarm", "taken-off"]
+    assert kinds(worn)[:-1] == expected
+
+
+@pytest.mark.parametrize(
+    ("command", "arguments", "words"),
+    [
+        ("acknowledge", {}, "no alarm"),
+        ("false-alarm", {}, "no alarm"),
+        ("mute", {"minutes": 121}, "120"),
+        ("tag", {"note": "x" * 2001}, "2000"),
+        ("listen", {"what": "episode"}, "no episode"),
+        ("listen", {"what": "hour"}, "needs 30 s"),
+        ("listen", {"method": "digest"}, "cannot play live"),
+        ("dance", {}, "knows no"),
+    ],
+)
+def test_a_request_that_cannot_be_met_says_why(rig, command, arguments, words):
+    with pytest.raises(IctaphoneError, match=words):
+        rig().ask(command, **arguments)
