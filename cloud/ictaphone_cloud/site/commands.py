@@ -18,9 +18,10 @@ _choose_password = click.option(
 
 
 @click.command()
+@click.option("--host", metavar="ADDRESS", help="Instead of site.host.")
 @click.option("--port", type=click.IntRange(1, 65_535), metavar="N", help="Instead of site.port.")
 @with_archive
-def serve(archive: "Archive", port: int | None) -> None:
+def serve(archive: "Archive", host: str | None, port: int | None) -> None:
     """Run the review site."""
     from ictaphone.broker import is_loopback
     from ictaphone.commands.root import report
@@ -30,7 +31,7 @@ def serve(archive: "Archive", port: int | None) -> None:
     from ictaphone_cloud.site.server import listen, web_server
 
     settings = archive.settings.site
-    host, port = settings.host, port or settings.port
+    host, port = host or settings.host, port or settings.port
     server = web_server(create_app(archive), settings)
     with listen(host, port) as listener:
         if not is_loopback(host):

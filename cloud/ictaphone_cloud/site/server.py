@@ -19,7 +19,7 @@ def listen(host: str, port: int) -> socket.socket:
     except (OSError, UnicodeError) as error:
         reason = str(getattr(error, "strerror", error)).partition(" (")[0]
         raise IctaphoneError(
-            f"Cannot listen on {host}, port {port}: {reason}. Check site.host, or change --port."
+            f"Cannot listen on {host}, port {port}: {reason}. Change --host or --port."
         ) from None
     # asyncio turns off Nagle's delay, 40 ms on every answer, only if the protocol is named.
     return socket.socket(family, kind, protocol, listener.detach())

@@ -84,7 +84,7 @@ def eeg_page(
     traces = apply_filters(traces, rate_hz, display)[:, shown]
     if not display.high_pass_hz:
         traces = _centred(traces)
-    lost = np.isnan(channels[:, shown]).all(axis=0)
+    lost = np.isfinite(channels[:, shown]).sum(axis=0) == 0
     motion = recording.read_motion(first, shown.stop)
     return EegPage(
         start=page.start,
@@ -145,6 +145,5 @@ def as_lists(values: NDArray[np.floating], decimals: int) -> Any:
 
 def _centred(rows: NDArray[np.float32]) -> NDArray[np.float32]:
     recorded = np.maximum(np.isfinite(rows).sum(axis=1, keepdims=True), 1)
-    return (rows - np.nansum(rows, axis=1, keepdims=True, dtype=float) / recorded).astype(
-        np.float32
-    )
+    means = np.nansum(rows, axis=1, keepdims=True, dtype=float) / recorded
+    return np.asarray(rows - means, np.float32)

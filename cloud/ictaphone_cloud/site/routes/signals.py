@@ -13,7 +13,6 @@ from ictaphone_cloud.site.hearing import SpanSound, hear
 from ictaphone_cloud.site.periods import LONGEST_DAY, Interval, Moment
 from ictaphone_cloud.site.timeline import Timeline, timeline
 from ictaphone_cloud.site.traces import Display, EegPage, eeg_page
-from ictaphone_cloud.span import read_span
 
 router = APIRouter(prefix="/wearers/{wearer}", tags=["signals"])
 
@@ -71,4 +70,4 @@ def get_sound(
     longest = _LONGEST_DIGEST if method == "digest" else _LONGEST_SOUND
     interval = Interval.of_at_most(longest, start, end)
     visitor.wearer(wearer, "hear", f"{interval} {method}")
-    return hear(read_span(visitor.archive, wearer, start, end, prefer=recording), method)
+    return hear(visitor.archive, wearer, interval, method, recording)

@@ -12,14 +12,14 @@ for (const type of ["pointerdown", "keydown", "wheel"]) {
   );
 }
 
-export class ApiError extends Error {
+class ApiError extends Error {
   constructor(status, message) {
     super(message);
     this.status = status;
   }
 }
 
-export function address(path, query = {}) {
+function address(path, query = {}) {
   const given = Object.entries(query).filter(([, value]) => value != null);
   return `api/v1${path}${given.length ? `?${new URLSearchParams(given)}` : ""}`;
 }
@@ -47,8 +47,10 @@ export async function get(path, query, signal) {
   return (await request(address(path, query), { signal })).json();
 }
 
-export async function getBlob(path, signal) {
-  return (await request(address(path), { signal })).blob();
+export async function getBlob(path, query, signal) {
+  const response = await request(address(path, query), { signal });
+  const name = /filename="(.+)"/.exec(response.headers.get("Content-Disposition"))?.[1];
+  return { blob: await response.blob(), name };
 }
 
 export async function post(path, body) {

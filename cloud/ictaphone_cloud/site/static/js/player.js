@@ -23,7 +23,7 @@ export function sonifiedPiece(wearer, method, [start, end], recording) {
 
 export function clipPiece(episode, clip) {
   return async (signal) => ({
-    blob: await getBlob(`/episodes/${episode}/clips/${clip.id}`, signal),
+    blob: (await getBlob(`/episodes/${episode}/clips/${clip.id}`, {}, signal)).blob,
     audioTimes: [0, clip.duration_s],
     eegTimes: [seconds(clip.start), seconds(clip.start) + clip.duration_s],
   });

@@ -1,7 +1,8 @@
 // A period summed up on a page that prints.
 
-import { address, get } from "./api.js";
+import { get } from "./api.js";
 import { button, card, element, field, notice, row, select, table } from "./dom.js";
+import { download } from "./download.js";
 import { addDays, dayName, duration, hours, seconds, Zone } from "./time.js";
 import { diaryStrip, legend } from "./wearer/diary.js";
 import { episodeTable } from "./wearer/episodes.js";
@@ -23,38 +24,40 @@ function figure(name, value, detail) {
   );
 }
 
-function figures(report) {
-  const { seizures, outcomes } = report;
-  const periodS = seconds(report.days.at(-1).end) - seconds(report.days[0].start);
+function figures({ seizures, outcomes, episodes, days, usable_s, recorded_s }) {
+  const periodS = seconds(days.at(-1).end) - seconds(days[0].start);
   const burden = seizures.burden_s_per_usable_day;
+  // With nothing to see them in, "0 seizures" would be a claim.
+  const blind = !usable_s && !seizures.count;
+  const spread = `on ${count(seizures.days, "day")}; ${seizures.without_alarm} with no alarm`;
+  const undecided = ["unreviewed", "unsure", "disputed"].filter((outcome) => outcomes[outcome]);
   return element(
     ".figures",
     figure(
       "Confirmed seizures",
-      `${seizures.count}`,
-      `on ${count(seizures.days, "day")}; ${seizures.without_alarm} with no alarm`,
+      blind ? "–" : `${seizures.count}`,
+      blind ? "no usable signal" : seizures.count > 0 && spread,
     ),
     figure(
       "Median duration",
       duration(seizures.median_s),
-      seizures.longest_s == null
-        ? ""
-        : `${duration(seizures.shortest_s)} to ${duration(seizures.longest_s)}`,
+      seizures.longest_s > seizures.shortest_s &&
+        `${duration(seizures.shortest_s)} to ${duration(seizures.longest_s)}`,
     ),
     figure(
       "Seizure burden",
-      duration(seizures.total_s),
-      burden == null ? "in all" : `in all; ${duration(burden)} per 24 usable h`,
+      blind ? "–" : duration(seizures.total_s),
+      burden != null && `${duration(burden)} per 24 usable h`,
     ),
     figure(
       "Usable signal",
-      hours(report.usable_s),
-      `${Math.round((100 * report.usable_s) / periodS)}% of the period; ${hours(report.recorded_s)} recorded`,
+      hours(usable_s),
+      `${Math.round((100 * usable_s) / periodS)}% of the period; ${hours(recorded_s)} recorded`,
     ),
     figure(
-      "Not yet reviewed",
-      `${outcomes.unreviewed ?? 0}`,
-      `of ${count(report.episodes.length, "episode")}`,
+      "Undecided episodes",
+      `${undecided.reduce((sum, outcome) => sum + outcomes[outcome], 0)} of ${episodes.length}`,
+      undecided.map((outcome) => `${outcomes[outcome]} ${outcome}`).join(", "),
     ),
   );
 }
@@ -108,16 +111,14 @@ function controls(id, period, days) {
     event.preventDefault();
     location.hash = `${links.report(id)}?first=${dates[0].value}&last=${dates[1].value}`;
   };
-  const download = (label, file, query) =>
-    element("a.button", { href: address(`/wearers/${id}/${file}`, query), download: true }, label);
+  const save = (label, file) => button(label, () => download(id, file, period));
   const recorded = days.filter((day) => day.recorded_s > 0);
   const dayMenu = select(
     "Download a day as BDF+",
     [["", "A day as BDF+"], ...recorded.map((day, at) => [at, dayName(day.date)])],
     "",
     (at) => {
-      if (at)
-        download("", "recording.bdf", { start: recorded[at].start, end: recorded[at].end }).click();
+      if (at) download(id, "recording.bdf", { start: recorded[at].start, end: recorded[at].end });
       dayMenu.value = "";
     },
   );
@@ -129,9 +130,9 @@ function controls(id, period, days) {
     element("button", { type: "submit" }, "Show"),
     element(
       ".tools",
-      download("Episodes as CSV", "episodes.csv", period),
+      save("Episodes as CSV", "episodes.csv"),
       recorded.length > 0 && dayMenu,
-      download("Reviews for personalize", "reviews.zip", period),
+      save("Reviews for personalize", "reviews.zip"),
       button("Print", () => print(), { class: "primary" }),
     ),
   );
@@ -175,7 +176,7 @@ export async function reportPage({ id, query, signal, session, showBar }) {
         ? episodeTable(report.episodes, zone)
         : notice(
             "No episodes in this period",
-            "The device raised no alarm, and nobody marked one.",
+            "No alarm or tag has arrived, and no specialist has marked a seizure.",
           ),
     ),
     element("p.quiet", LIMITS),

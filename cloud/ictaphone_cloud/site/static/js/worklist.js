@@ -25,7 +25,7 @@ export function deviceDetails(device) {
 }
 
 const twoLines = (first, second) =>
-  element(".lines", element("div", first), element("small", second));
+  element(".lines", element(".badges", first), element("small", second));
 
 function wearerRow(wearer) {
   const zone = new Zone(wearer.time_zone);

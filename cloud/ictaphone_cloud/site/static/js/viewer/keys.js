@@ -86,7 +86,8 @@ export function bindKeys(view, sound, give) {
     // AltGr, which many keyboards need for a bracket, counts as Ctrl and Alt.
     const modified = (event.ctrlKey || event.metaKey || event.altKey) && !"[]".includes(key);
     if (modified || event.metaKey || document.querySelector("dialog")) return;
-    if (target.matches("input, textarea, select")) {
+    if (target.matches("select") && key.startsWith("page")) target.blur();
+    else if (target.matches("input, textarea, select")) {
       if (key === "escape") target.blur();
       return;
     }

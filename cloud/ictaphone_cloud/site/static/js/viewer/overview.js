@@ -12,11 +12,11 @@ const AXIS_PX = 18;
 export class Overview {
   #trend = null;
 
-  constructor(view, left) {
+  constructor(view, left, right) {
     this.view = view;
     const paint = () => this.#paint();
     const label = "The minutes around this page";
-    this.chart = new Chart({ name: "overview", label, left, paint, signal: view.signal });
+    this.chart = new Chart({ name: "overview", label, left, right, paint, signal: view.signal });
     const go = (time) => view.go(Math.round(time - view.display.pageS / 2));
     this.chart.onPointer({ click: go, drag: (_, time) => go(time) });
   }

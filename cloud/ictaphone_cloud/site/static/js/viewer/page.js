@@ -1,7 +1,8 @@
 // The viewer's page: the toolbar, the EEG and the side panel.
 
-import { address, get } from "../api.js";
+import { get } from "../api.js";
 import { button, element, fill } from "../dom.js";
+import { download } from "../download.js";
 import { dayName, duration, iso, seconds } from "../time.js";
 import { CAUSES, links, originBadges, outcomeBadge, responseBadges } from "../words.js";
 import { bindKeys, showHelp } from "./keys.js";
@@ -15,7 +16,8 @@ const NEARBY_S = 900;
 export async function episodePage(visit) {
   const episode = await get(`/episodes/${visit.id}`, {}, visit.signal);
   const wearer = await get(`/wearers/${episode.wearer}`, {}, visit.signal);
-  return viewer(visit, wearer, episode, seconds(episode.onset));
+  const time = seconds(visit.query.get("at"));
+  return viewer(visit, wearer, episode, time || seconds(episode.onset));
 }
 
 export async function eegPage(visit) {
@@ -29,8 +31,9 @@ function viewer({ signal, session, showBar }, wearer, episode, time) {
   const view = new View({ wearer, episode, signal });
   view.goTo(time);
   const sound = listening(view, session.sound_methods);
-  const verdict = episode && verdictPanel(view);
+  const verdict = episode && verdictPanel(view, session.user);
   bindKeys(view, sound, verdict?.give);
+  keepPlaceInAddress(view);
   const day = view.zone.day(time);
   showBar([wearer.name, links.wearer(wearer.id, day)], [episode ? "Episode" : "EEG"]);
 
@@ -56,7 +59,7 @@ function viewer({ signal, session, showBar }, wearer, episode, time) {
       move("›", "Next page", () => view.turn(1)),
       move("⇥", "Next event", () => view.jump(1)),
     ),
-    view.controls.fields,
+    element(".menus", view.controls.fields),
     element(".sound", sound.controls),
     element(
       ".joined",
@@ -82,6 +85,22 @@ function viewer({ signal, session, showBar }, wearer, episode, time) {
     element(".paper", view.chart.element, view.overview.chart.element),
     side,
   );
+}
+
+/** So that a reload, a new login or a link sent to a colleague comes back to this page. */
+function keepPlaceInAddress(view) {
+  const [path] = location.hash.split("?");
+  const opened = view.start;
+  let timer;
+  view.addEventListener("page", () => {
+    clearTimeout(timer);
+    // Browsers allow only so many changes of address in a minute.
+    timer = setTimeout(() => {
+      if (view.signal.aborted || location.hash.split("?")[0] !== path) return;
+      if (view.start === opened && !location.hash.includes("?")) return;
+      history.replaceState(null, "", `${path}?at=${iso(view.start + view.leadS)}`);
+    }, 400);
+  });
 }
 
 const facts = (pairs) =>
@@ -171,7 +190,7 @@ function momentPanel(view) {
 }
 
 function eventsPanel(view, sound) {
-  const [list, downloads] = [element("ul.events"), element(".ways")];
+  const [list, save] = [element("ul.events"), button("")];
   view.on(["page", "events", "bounds", "selection"], () => {
     const { bounds, start, zone } = view;
     const [from, to] = bounds
@@ -193,13 +212,10 @@ function eventsPanel(view, sound) {
     );
     if (fresh.textContent !== list.textContent) fill(list, [...fresh.children]);
     const span = view.selection ?? [from, to];
-    const href = address(`/wearers/${view.wearer.id}/recording.bdf`, {
-      start: iso(span[0]),
-      end: iso(span[1]),
-      recording: view.episode?.recording,
-    });
+    const query = { start: iso(span[0]), end: iso(span[1]), recording: view.episode?.recording };
     const what = view.selection ? "the selection" : bounds ? "the episode" : "this half hour";
-    fill(downloads, element("a", { href, download: true }, `Download ${what} as BDF+`));
+    save.textContent = `Download ${what} as BDF+`;
+    save.onclick = () => download(view.wearer.id, "recording.bdf", query);
   });
-  return element("section", element("h2", "Events"), list, downloads);
+  return element("section", element("h2", "Events"), list, save);
 }

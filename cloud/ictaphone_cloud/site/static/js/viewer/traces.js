@@ -35,7 +35,7 @@ export function paintPage(chart, view) {
     // The canvas's y grows downward, which is what puts negative up.
     const y = (microvolts) => middle + microvolts * gain;
     const colour = PLACES[trace.place] ?? INK.text;
-    chart.clipped(AXIS_PX, bottom, () =>
+    chart.clipped(top, bottom, () =>
       chart.line(trace.microvolts, page.start, page.step_s, y, colour),
     );
     paintLabel(chart, trace, middle, colour, view.episode?.channels ?? []);
@@ -118,12 +118,19 @@ function paintGaps(chart, page, top, bottom) {
   for (const gap of page.gaps) {
     const [start, end] = gap.map((offset) => page.start + offset);
     chart.gap(start, end, top, chart.height);
-    if (chart.x(end) - chart.x(start) > 110) {
-      chart.text("Not recorded", chart.x((start + end) / 2), (top + bottom) / 2, {
-        align: "center",
-        size: 14,
-        bold: true,
-      });
+    const room = chart.x(end) - chart.x(start);
+    const open = end >= chart.end - page.step_s && room > 260;
+    if (room > 110) {
+      chart.text(
+        open ? "Not recorded, or not yet received" : "Not recorded",
+        chart.x((start + end) / 2),
+        (top + bottom) / 2,
+        {
+          align: "center",
+          size: 14,
+          bold: true,
+        },
+      );
     }
   }
 }
@@ -133,11 +140,11 @@ function paintScaleBar(chart, pxPerUv, bottom) {
   const pageS = chart.end - chart.start;
   const lengthS = pageS <= 5 ? 0.2 : pageS <= 60 ? 1 : 10;
   const [height, width] = [microvolts * pxPerUv, chart.x(chart.start + lengthS) - chart.left];
-  const [x, y] = [chart.right - 62, bottom - 10];
-  chart.box(x - 4, y - height - 2, 64, height + 6, "#ffffffd0");
+  const [x, y] = [chart.right + 4, bottom - 6];
   chart.box(x, y - height, 2, height, INK.text);
   chart.box(x - width, y - 1, width + 2, 2, INK.text);
-  chart.text(`−${microvolts} µV`, x + 6, y - height + 5, { colour: INK.text });
+  chart.text(`−${microvolts}`, x + 5, y - height + 5, { colour: INK.text, most: 30 });
+  chart.text("µV", x + 5, y - height + 18, { colour: INK.text });
   chart.text(`${lengthS} s`, x - width - 5, y - 1, { colour: INK.text, align: "right" });
 }
 
@@ -146,7 +153,7 @@ function paintMotion(chart, page, top) {
   const middle = top + STRIP_PX / 2;
   chart.text("Movement", 12, middle - 7, { colour: INK.text });
   if (!page.motion_g) {
-    chart.text("no sensor", 12, middle + 7);
+    chart.text("no data", 12, middle + 7);
     return;
   }
   const peak = page.motion_g.flat().reduce((most, g) => Math.max(most, Math.abs(g)), 0);

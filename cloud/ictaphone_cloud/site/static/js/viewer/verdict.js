@@ -12,19 +12,28 @@ function typeMenu(value) {
     type,
     at < 9 ? `${at + 1} · ${label}` : label,
   ]);
-  return select("ILAE seizure type", options, value ?? "unclassified");
+  return select("ILAE type", options, value ?? "unclassified");
 }
 
 const noteBox = () => element("textarea", { rows: 2, maxlength: 2000 });
 
-export function verdictPanel(view) {
+const DOUBLE_PRESS_MS = 500;
+// Notes that are not saved yet outlast a look at another episode, and a new login.
+const drafts = new Map();
+let lastSaved = 0;
+
+export function verdictPanel(view, user) {
   const type = typeMenu(view.episode.seizure_type);
   const note = noteBox();
+  const draft = `${user} ${view.episode.id}`;
+  note.value = drafts.get(draft) ?? "";
+  note.addEventListener("input", () => drafts.set(draft, note.value));
   let saving = false;
 
   async function give(verdict, seizureType = type.value) {
-    // No verdict on EEG that has not been shown, and none twice.
-    if (saving || !view.page) return;
+    // A second press must land neither on this episode nor, unseen, on the next.
+    if (saving || Date.now() - lastSaved < DOUBLE_PRESS_MS) return;
+    if (!view.page) return toast("A verdict can be given once the EEG is shown.", "failed");
     saving = true;
     const { episode, bounds } = view;
     try {
@@ -40,6 +49,8 @@ export function verdictPanel(view) {
       complain(new Error(`The verdict was not saved. ${error.message}`));
       return;
     }
+    lastSaved = Date.now();
+    drafts.delete(draft);
     // A first reader goes on to what nobody has read, and a second reader to the next in time.
     const next =
       episode.next_unreviewed ?? (episode.outcome === "unreviewed" ? null : episode.next);

@@ -11,6 +11,7 @@ import { Pages } from "./pages.js";
 import { paintPage } from "./traces.js";
 
 const LABELS_PX = 84;
+const SCALE_PX = 40;
 const GRIP_PX = 9;
 const REFRESH_S = 4;
 const SHORTEST_EPISODE_S = 0.5;
@@ -35,10 +36,17 @@ export class View extends EventTarget {
     this.display = this.controls.values;
     this.pages = new Pages(wearer.id, episode?.recording, signal);
     const paint = (chart) => paintPage(chart, this);
-    this.chart = new Chart({ name: "eeg", label: "EEG", left: LABELS_PX, paint, signal });
+    this.chart = new Chart({
+      name: "eeg",
+      label: "EEG",
+      left: LABELS_PX,
+      right: SCALE_PX,
+      paint,
+      signal,
+    });
     this.failure = element(".failure", { hidden: true });
     this.chart.element.append(this.failure);
-    this.overview = new Overview(this, LABELS_PX);
+    this.overview = new Overview(this, LABELS_PX, SCALE_PX);
     this.#setEpisode(episode);
     this.#watchPointer();
     repeat(() => this.#refresh(), REFRESH_S, signal);
@@ -95,16 +103,16 @@ export class View extends EventTarget {
 
   /** Show a moment with a little of what led up to it. */
   goTo(time) {
-    this.go(Math.floor(time - this.#leadS()));
+    this.go(Math.floor(time - this.leadS));
   }
 
-  #leadS() {
+  get leadS() {
     return Math.floor(0.3 * this.display.pageS);
   }
 
   /** Go to the next event in this direction, 1 or -1. */
   jump(direction) {
-    const starts = this.flags().map(({ time }) => Math.floor(time - this.#leadS()));
+    const starts = this.flags().map(({ time }) => Math.floor(time - this.leadS));
     const start =
       direction > 0
         ? starts.find((at) => at > this.start)

@@ -6,7 +6,7 @@ import { button, card, complain, element, notice, select } from "../dom.js";
 import { Player, parts, sonifiedPiece } from "../player.js";
 import { addDays, dayName, HOUR_S, hours, iso, seconds } from "../time.js";
 import { CAUSES, eventLabel, links, OUTCOMES, originBadges } from "../words.js";
-import { paintTimeline, shownEvents } from "./timeline.js";
+import { paintTimeline, shownEvents, timelineLegend } from "./timeline.js";
 
 const LABELS_PX = 112;
 const NEAR_PX = 6;
@@ -23,7 +23,7 @@ function daySteps(wearer, date) {
   return element(".joined", step("‹", "Previous day", -1), step("›", "Next day", 1));
 }
 
-/** From the first to the last moment that was recorded, with a little room. */
+/** From the first to the last moment that was recorded. */
 function recordedSpan(trend, start) {
   const recorded = runs(trend.usable, (part) => part != null);
   return [recorded[0][0], recorded.at(-1)[1]].map((at) => start + at * trend.step_s);
@@ -107,14 +107,20 @@ export async function dayCard({ wearer, zone, day, episodes, signal }) {
     },
   });
 
+  // An hour's digest takes a second or two to make, so hearing a day again uses the same ones.
+  const digests = new Map();
+  const digestOf = (span) => async (playing) => {
+    if (!digests.has(`${span}`))
+      digests.set(`${span}`, await sonifiedPiece(wearer.id, "digest", span)(playing));
+    return digests.get(`${span}`);
+  };
+
   function playDigest() {
     const { usable, step_s } = shown.trend;
     const column = (time) => (time - chart.start) / step_s;
     const recorded = ([start, end]) =>
       usable.slice(Math.floor(column(start)), Math.ceil(column(end))).some((part) => part != null);
-    const pieces = parts(chart.start, chart.end, HOUR_S)
-      .filter(recorded)
-      .map((span) => sonifiedPiece(wearer.id, "digest", span));
+    const pieces = parts(chart.start, chart.end, HOUR_S).filter(recorded).map(digestOf);
     player.play(pieces, { whole: true });
   }
 
@@ -183,14 +189,7 @@ export async function dayCard({ wearer, zone, day, episodes, signal }) {
     "span.quiet",
     `${hours(day.usable_s)} usable of ${hours(day.recorded_s)} recorded`,
   );
-  const tools = [
-    originBadges(dayTrend.origins),
-    summary,
-    style,
-    range,
-    play,
-    player.audio,
-    daySteps(wearer, day.date),
-  ];
-  return card(title, tools, chart.element, readout);
+  const heading = [title, summary, originBadges(dayTrend.origins)];
+  const tools = [style, range, play, player.audio, daySteps(wearer, day.date)];
+  return card(heading, tools, chart.element, element("footer", readout, timelineLegend()));
 }

@@ -1,7 +1,7 @@
 // A month at a glance: each day's episodes above its hours of usable signal.
 
 import { element } from "../dom.js";
-import { dayName, hours, seconds } from "../time.js";
+import { dayName, HOUR_S, hours, seconds } from "../time.js";
 import { count, OUTCOMES } from "../words.js";
 
 const MOST_MARKS = 5;
@@ -34,6 +34,8 @@ export function diaryStrip(days, { chosen, link } = {}) {
         ".hours",
         element(".recorded", { style: height(day.recorded_s) }),
         element(".usable", { style: height(day.usable_s) }),
+        day.usable_s > 0 &&
+          element("small", day.usable_s < HOUR_S ? "<1" : `${Math.round(day.usable_s / HOUR_S)}`),
       ),
       element("span", `${number}`),
       element(
@@ -44,11 +46,7 @@ export function diaryStrip(days, { chosen, link } = {}) {
       ),
     );
   });
-  const scale = element(
-    ".scale",
-    element(".marks", "Episodes"),
-    element(".hours", element("span", "24 h"), element("span", "Usable"), element("span", "0")),
-  );
+  const scale = element(".scale", element(".marks", "Episodes"), element(".hours", "Usable hours"));
   return element(".diary", scale, columns);
 }
 

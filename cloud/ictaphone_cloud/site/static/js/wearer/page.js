@@ -75,9 +75,17 @@ export async function wearerPage({ id, query, signal, showBar }) {
     step("›", "Later days", addDays(last, 1)),
   );
   const short = { day: "numeric", month: "short", year: "numeric" };
+  let head = heading(wearer);
+  const refresh = ({ detail }) => {
+    const fresh = heading(detail.find((other) => other.id === id) ?? wearer);
+    if (fresh.isEqualNode(head)) return;
+    head.replaceWith(fresh);
+    head = fresh;
+  };
+  addEventListener("wearers", refresh, { signal });
   return element(
     ".page",
-    heading(wearer),
+    head,
     card(
       `Diary, ${dayName(first, short)} to ${dayName(last, short)}`,
       [legend(), steps],

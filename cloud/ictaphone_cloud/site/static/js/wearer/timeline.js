@@ -1,10 +1,13 @@
 // Draws a day, or a part of one, as rows of trends over one time axis.
 
 import { INK, runs } from "../chart.js";
+import { element } from "../dom.js";
 import { seconds } from "../time.js";
 import { OUTCOMES } from "../words.js";
 
 const AXIS_PX = 24;
+const UNUSABLE = "#a9a196";
+const MARKS = { tag: ["◆", INK.left], fault: ["▲", INK.warning], other: ["●", "#8793a1"] };
 const SPACE_PX = 5;
 const SPECTRUM_DB = [-8, 32];
 const AMPLITUDE_UV = [2, 500];
@@ -32,16 +35,32 @@ const PALETTE = Array.from({ length: 128 }, (_, at) => [...heat(at / 127), 255])
 
 export const shownEvents = (events) => events.filter((event) => !MINOR_EVENTS.includes(event.type));
 
+export function timelineLegend() {
+  const swatch = (background, width) => element("i", { style: { background, width } });
+  const marks = Object.entries(MARKS).map(([name, [sign, color]]) =>
+    element("span", element("b", { style: { color } }, sign), ` ${name}`),
+  );
+  const ramp = `linear-gradient(90deg, ${HEAT.map((colour) => `rgb(${colour})`)})`;
+  return element(
+    ".legend",
+    marks,
+    element("span", swatch(UNUSABLE), "unusable"),
+    element(
+      "span",
+      swatch("repeating-linear-gradient(135deg, #aab4c0 0 1px, #f4f6f8 0 3px)"),
+      "not recorded",
+    ),
+    element("span", swatch(ramp, "44px"), `${SPECTRUM_DB.join(" to ").replace("-", "−")} dB`),
+  );
+}
+
 function paintMarks(chart, { episodes, events }, top, bottom) {
   for (const episode of episodes) {
     const span = [seconds(episode.onset), seconds(episode.end ?? episode.alarm)];
     chart.band(...span, top, top + 14, OUTCOMES[episode.outcome].colour, 5);
   }
   for (const event of shownEvents(events)) {
-    const [sign, colour] = { tag: ["◆", INK.left], fault: ["▲", INK.warning] }[event.type] ?? [
-      "●",
-      "#8793a1",
-    ];
+    const [sign, colour] = MARKS[event.type] ?? MARKS.other;
     chart.text(sign, chart.x(seconds(event.time)), bottom - 6, {
       colour,
       align: "center",
@@ -113,7 +132,7 @@ function rows(chart, { trend, style }) {
     bars(
       trend.usable.map((part) => (part == null ? 0 : 1)),
       (part) => bottom - part * (bottom - top),
-      "#e8b45c",
+      UNUSABLE,
     );
     rising(trend.usable, 1, "#8fc7bd")(top, bottom);
   };

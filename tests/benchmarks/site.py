@@ -1,0 +1,111 @@
+"""How fast the review site feels: from a key or a click to the paint, in real Chromium.
+
+The site runs as `ictaphone cloud serve`, over real S3 and SQLite. Half an hour of the synthetic
+wearer is ingested, and the pages come from it. The diary and the timeline read the catalogue
+alone, so for them that half hour's rows are repeated to fill 30 whole days.
+"""
+
+import os
+import statistics
+import tempfile
+from datetime import timedelta
+from pathlib import Path
+
+from sqlalchemy import insert, select
+
+from ictaphone.settings import load_settings
+from ictaphone.synthetic import CYCLE_S, synthetic_wearer
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.catalogue.schema import segments
+from ictaphone_cloud.settings import CloudSettings
+from ictaphone_cloud.site.accounts import ensure_specialist
+from ictaphone_deploy.process import Process
+from ictaphone_deploy.servers import S3Server, free_port
+from tests.cloud.site.serving import LAPTOP, chromium, log_in
+from tests.cloud.stored import START, add_wearer, store_recording, write_settings
+from tests.support import ICTAPHONE
+
+DAYS = 30
+TURNS = 40
+READING_MS = 200
+
+# A timer set in a frame's callback runs once that frame has been painted.
+MEASURE = """([key, hash]) => new Promise((done) => {
+  const began = performance.now();
+  const watcher = new MutationObserver(() => {
+    if (hash && !document.querySelector("main:not([inert]) .timeline canvas[width]")) return;
+    watcher.disconnect();
+    requestAnimationFrame(() => setTimeout(() => done(performance.now() - began)));
+  });
+  const watched = hash ? ["width"] : ["aria-label"];
+  watcher.observe(document.querySelector("main"), { subtree: true, attributeFilter: watched });
+  if (hash) location.hash = hash;
+  else document.body.dispatchEvent(new KeyboardEvent("keydown", { key, bubbles: true }));
+})"""
+
+
+def fill(archive):
+    archive.store.create_bucket()
+    add_wearer(archive)
+    store_recording(archive, synthetic_wearer(CYCLE_S), seizures=[(35, 45, 85)])
+    with archive.engine.begin() as connection:
+        rows = connection.execute(select(segments)).mappings().all()
+        first = timedelta(days=-DAYS, hours=-START.hour)
+        for cycle in range(DAYS * 86_400 // CYCLE_S):
+            shift = first + timedelta(seconds=cycle * CYCLE_S)
+            copies = [
+                {**row, "id": f"{cycle}-{row['id']}", "start": row["start"] + shift} for row in rows
+            ]
+            connection.execute(insert(segments), copies)
+
+
+def turns(page, url, at_s, key):
+    page.goto(f"{url}/#/wearers/w1/eeg?at={START + timedelta(seconds=at_s):%FT%TZ}")
+    page.wait_for_selector("main:not([inert]) canvas[aria-label*='Fp1-F7']")
+    times_ms = []
+    for _ in range(TURNS):
+        page.wait_for_timeout(READING_MS)
+        times_ms.append(page.evaluate(MEASURE, [key, None]))
+    return times_ms
+
+
+def timelines(page, url):
+    times_ms = []
+    for days_ago in range(1, 11):
+        page.goto(f"{url}/#/")
+        page.wait_for_selector(".worklist")
+        day = f"#/wearers/w1?day={START - timedelta(days=days_ago):%F}"
+        times_ms.append(page.evaluate(MEASURE, [None, day]))
+        assert page.get_by_text("24 h usable of 24 h recorded").is_visible()
+    return times_ms
+
+
+def show(name, times_ms, target_ms):
+    median_ms, slow_ms = statistics.median(times_ms), sorted(times_ms)[len(times_ms) * 9 // 10]
+    print(
+        f"{name}: median {median_ms:.0f} ms, 90th percentile {slow_ms:.0f} ms of {len(times_ms)}"
+        f" (target under {target_ms} ms: {'met' if median_ms < target_ms else 'MISSED'})"
+    )
+
+
+def main():
+    with tempfile.TemporaryDirectory() as name, S3Server((folder := Path(name)) / "s3") as s3:
+        config = write_settings(folder / "cloud.toml", s3)
+        settings = load_settings(CloudSettings, config)
+        with Archive(settings) as archive:
+            fill(archive)
+        password, port = ensure_specialist(settings, "reader", "w1"), free_port()
+        command = [*ICTAPHONE, "cloud", "serve", "--config", config, "--port", str(port)]
+        with Process("site", command, folder / "site.log", port=port), chromium() as browser:
+            page, url = browser.new_page(viewport=LAPTOP), f"http://127.0.0.1:{port}"
+            log_in(page, url, "reader", password)
+            page.wait_for_selector(".worklist")
+            show("24 h timeline, with a full 30-day diary", timelines(page, url), 1000)
+            show("Page turn onward, fetched ahead", turns(page, url, 100, "PageDown"), 100)
+            page.goto(f"{url}/#/")
+            show("Page turn back, each from S3", turns(page, url, 1700, "PageUp"), 100)
+            print(f"Load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,244 @@
+"""The pages in real Chromium."""
+
+import re
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+from ictaphone.files.reader import read_recording
+from ictaphone.montage import HEADBAND_ELECTRODES
+from ictaphone.recording import Recording, in_memory
+from ictaphone.synthetic import synthetic_wearer
+from ictaphone_cloud.reviews import list_reviews
+from tests.cloud.site.serving import TABLET, log_in
+from tests.cloud.stored import START, Headband, add_wearer, ingest, store_recording, tone
+from tests.support import reference, wait_until
+
+expect.set_options(timeout=30_000)
+
+MARKUP = "<img src=x>&amp;"
+LABELS_PX, SCALE_PX = 84, 40
+
+# The highest and the lowest row with a trace's blue in it, in a strip of the canvas.
+BLUE_ROWS = """(canvas, [x, width]) => {
+  const { data } = canvas.getContext("2d").getImageData(x, 0, width, canvas.height);
+  const rows = [];
+  for (let at = 0; at < data.length; at += 4) {
+    if (data[at + 3] > 60 && data[at + 2] > data[at] + 70) rows.push(Math.floor(at / 4 / width));
+  }
+  return [rows[0], rows.at(-1)];
+}"""
+
+
+@pytest.fixture
+def ada(site):
+    add_wearer(site.archive, name=MARKUP, time_zone="Europe/Berlin")
+    site.add_user("ada", "w1")
+
+
+def shows(page, pattern):
+    expect(page.locator(".eeg canvas")).to_have_attribute("aria-label", re.compile(pattern))
+
+
+def point(page, part):
+    """Where on the screen this part of the EEG's page is."""
+    box = page.locator(".eeg canvas").bounding_box()
+    return box["x"] + LABELS_PX + part * (box["width"] - LABELS_PX - SCALE_PX), box["y"] + 200
+
+
+def drag(page, start, end):
+    page.mouse.move(*point(page, start))
+    page.mouse.down()
+    page.mouse.move(*point(page, end), steps=3)
+    page.mouse.up()
+
+
+def heard_until(page, seconds):
+    wait_until(lambda: page.locator("audio").evaluate("audio => audio.currentTime") > seconds)
+
+
+def seconds_of(time):
+    return (time - START).total_seconds()
+
+
+def test_a_real_seizure_from_login_to_the_report(site, ada, page):
+    sample = read_recording(reference("samples/seizure_referential.edf"))
+    eeg = sample.read()[[sample.labels.index(name) for name in HEADBAND_ELECTRODES]]
+    headband = replace(sample, labels=HEADBAND_ELECTRODES, source=in_memory(eeg))
+    store_recording(
+        site.archive, headband, origin="replay", seizures=[(60, 70, 130), (160, 165, 170)]
+    )
+
+    log_in(page, site.url, "ada", "not the password")
+    expect(page.get_by_text("The name or the password is wrong.")).to_be_visible()
+    log_in(page, site.url, "ada")
+    expect(page.locator(".worklist .name")).to_have_text(MARKUP)
+    page.get_by_role("link", name="Review 2 episodes").click()
+    shows(page, "from 10:00:57 CET: Fp1-F7, F7-T7, T7-P7, Fp2-F8")
+    expect(page.get_by_text("Replayed file")).to_be_visible()
+
+    for key, clock in [
+        ("PageDown", "01:07"),
+        ("ArrowLeft", "01:06"),
+        ("]", "01:07"),
+        ("]", "02:07"),
+        ("Home", "00:57"),
+    ]:
+        page.keyboard.press(key)
+        shows(page, f"from 10:{clock}")
+    page.get_by_label("Montage").select_option("average")
+    shows(page, "Fp1-Avg, F7-Avg")
+
+    page.get_by_role("button", name="Listen").click()
+    heard_until(page, 1)
+    heard_s, cursor_px = page.evaluate(
+        """() => new Promise((done) => requestAnimationFrame(() => done([
+          document.querySelector("audio").currentTime,
+          document.querySelector(".eeg .playhead").offsetLeft,
+        ])))"""
+    )
+    assert cursor_px == pytest.approx(point(page, heard_s % 10 / 10)[0], abs=25)
+    page.keyboard.press("Space")
+    expect(page.locator(".eeg .playhead")).to_be_hidden()
+
+    page.keyboard.press("Home")
+    shows(page, "from 10:00:57")
+    drag(page, 0.3, 0.5)
+    page.locator("section", has_text="Verdict").get_by_label("Note").press_sequentially(
+        f"sun {MARKUP}"
+    )
+    page.keyboard.press("Escape")
+    # The key is held down, which must not give the next episode a verdict too.
+    page.keyboard.down("2")
+    shows(page, "from 10:02:37")
+    page.clock.set_system_time(datetime.now(UTC) + timedelta(seconds=1))
+    page.keyboard.down("2")
+    page.keyboard.up("2")
+    page.keyboard.press("a")
+    page.get_by_role("link", name="Report").click()
+
+    confirmed, rejected = list_reviews(site.archive, "w1")
+    assert (confirmed.author, confirmed.seizure_type) == ("ada", "focal-impaired-consciousness")
+    assert seconds_of(confirmed.onset) == pytest.approx(62, abs=0.05)
+    assert rejected.verdict == "artefact"
+    expect(page.get_by_text("1 confirmed, 1 rejected")).to_be_visible()
+    row = page.locator("tr", has_text=f"ada: sun {MARKUP}")
+    expect(row).to_contain_text("1 min 8 s")
+    expect(row).to_contain_text("Focal, impaired consciousness")
+    with page.expect_download() as download:
+        page.get_by_role("button", name="Episodes as CSV").click()
+    assert download.value.suggested_filename == "w1_2026-02-01_2026-03-02.csv"
+    assert MARKUP in download.value.path().read_text(encoding="utf-8")
+    assert page.locator("main img").count() == 0
+
+
+def test_negative_is_up_at_the_stated_sensitivity_and_a_gap_has_no_trace(site, ada, page):
+    eeg = np.zeros((1, 2500))
+    eeg[0, 1000:1010], eeg[0, 1500:2000] = -100, np.nan
+    store_recording(
+        site.archive, Recording(labels=("T7",), rate_hz=250, samples=2500, source=in_memory(eeg))
+    )
+    log_in(page, f"{site.url}/#/wearers/w1/eeg?at=2026-03-02T09:00:03Z", "ada")
+    shows(page, "from 10:00:00 CET: T7-Ref")
+    expect(page.get_by_label("Montage")).to_have_value("referential")
+    page.get_by_label("High-pass").select_option("0")
+    page.get_by_label("Low-pass").select_option("0")
+
+    def blue_rows(part):
+        return page.locator(".eeg canvas").evaluate(BLUE_ROWS, [int(point(page, part)[0]), 20])
+
+    for microvolts_per_mm in (10, 5):
+        page.get_by_label("Sensitivity").select_option(str(microvolts_per_mm))
+        height_px = pytest.approx(100 / microvolts_per_mm * 96 / 25.4, abs=1.5)
+        wait_until(lambda px=height_px: blue_rows(0.2)[0] - blue_rows(0.395)[0] == px)
+    assert blue_rows(0.65) == [None, None]
+
+
+def test_a_missed_seizure_is_found_on_the_timeline_heard_and_marked(site, ada, page):
+    store_recording(site.archive, synthetic_wearer(120), seizures=[(90, 95, 120)])
+    log_in(page, f"{site.url}/#/wearers/w1", "ada")
+    expect(page.get_by_text("2 min usable of 2 min recorded")).to_be_visible()
+    cursor = """() => new Promise((done) => {
+      const head = document.querySelector(".playhead"), seen = [];
+      new MutationObserver(() => {
+        if (!head.hidden) seen.push(head.offsetLeft);
+        else if (seen.length) done(seen);
+      }).observe(head, { attributes: true });
+    })"""
+    page.get_by_label("Span").select_option(label="Hour from 10:00 CET")
+    page.get_by_role("button", name="Hear this hour").click()
+    places = page.evaluate(cursor)
+    assert places == sorted(places)
+    assert places[-1] > places[0] + 100
+
+    box = page.locator(".timeline").bounding_box()
+    page.mouse.click(box["x"] + 112 + (box["width"] - 122) * 40 / 3600, box["y"] + 150)
+    shows(page, "from 10:00:3[4-9]")
+    drag(page, 0.2, 0.9)
+    page.get_by_label("ILAE type").select_option("focal")
+    page.get_by_role("button", name="Save as a seizure").click()
+    expect(page.get_by_role("heading", name="Marked by a specialist")).to_be_visible()
+    [marked] = list_reviews(site.archive, "w1")
+    assert (marked.end - marked.onset).total_seconds() == pytest.approx(7, abs=0.05)
+
+
+def test_a_new_alarm_appears_without_a_reload_and_its_voice_note_plays(site, ada, page):
+    page.set_viewport_size(TABLET)
+    log_in(page, site.url, "ada")
+    expect(page.get_by_text("None recorded")).to_be_visible()
+    band = Headband(start=datetime.now(UTC))
+    episode = band.episode(0, 5)
+    ingest(
+        site.archive,
+        [
+            band.event(5, "alarm", episode=episode),
+            band.event(6, "tag", text=MARKUP),
+            *band.clip(6, episode, tone(), method="voice-note"),
+        ],
+    )
+    expect(page.get_by_role("link", name="Review 1 episode")).to_be_visible()
+    page.get_by_role("link", name=f"Alarm now: {MARKUP}").click()
+    shows(page, "not recorded")
+    expect(page.get_by_role("button", name=f"Tag: {MARKUP}")).to_be_visible()
+    page.get_by_role("button", name="Voice note").click()
+    heard_until(page, 0.2)
+    assert page.evaluate("document.documentElement.scrollWidth") == TABLET["width"]
+
+
+def test_paging_through_a_change_of_the_clocks(site, ada, page):
+    log_in(page, f"{site.url}/#/wearers/w1/eeg?at=2026-10-25T00:59:58Z", "ada")
+    shows(page, "from 02:59:55 CEST")
+    page.get_by_role("button", name="Next page").click()
+    shows(page, "from 02:00:05 CET")
+    expect(page).to_have_url(re.compile("at=2026-10-25T01:00:08"))
+
+
+def test_failures_are_said_and_a_note_outlasts_the_session(site, ada, page, monkeypatch):
+    [episode] = store_recording(site.archive, synthetic_wearer(10), seizures=[(3, 5, 8)])
+    log_in(page, f"{site.url}/#/episodes/unknown", "ada")
+    expect(page.get_by_text("There is no such episode")).to_be_visible()
+    page.goto(f"{site.url}/#/wearers/w1/report")
+    page.get_by_role("button", name="Reviews for personalize").click()
+    expect(page.get_by_text("Review some episodes first.")).to_be_visible()
+
+    with monkeypatch.context() as patch:
+        patch.setattr(site.archive.store, "_bucket", "Not_A_Bucket")
+        page.goto(f"{site.url}/#/episodes/{episode}")
+        expect(page.get_by_text("The store of recordings is not answering.")).to_be_visible()
+        page.keyboard.press("s")
+        expect(page.get_by_text("A verdict can be given once the EEG is shown.")).to_be_visible()
+    page.get_by_role("button", name="Try again").click()
+    shows(page, "Fp1-F7")
+
+    note = page.locator("section", has_text="Verdict").get_by_label("Note")
+    note.fill("half written")
+    site.ahead = timedelta(hours=13)
+    expect(page.get_by_text("Your session has ended.")).to_be_visible()
+    log_in(page, page.url, "ada")
+    expect(note).to_have_value("half written")
+    site.stop()
+    expect(page.get_by_text("New alarms will not appear")).to_be_visible()
+    assert list_reviews(site.archive, "w1") == []

@@ -1,0 +1,79 @@
+import socket
+
+import httpx
+import pytest
+from click.testing import CliRunner
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.site.commands import serve, user
+from ictaphone_deploy.process import Process
+from ictaphone_deploy.servers import free_port
+from tests.cloud.site.serving import PASSWORD, fetch
+from tests.cloud.stored import add_wearer
+from tests.support import ICTAPHONE
+
+
+@pytest.fixture
+def run(config, archive):
+    add_wearer(archive)
+
+    def run(*arguments, command=user, **options):
+        arguments = [*arguments, "--config", str(config)]
+        result = CliRunner().invoke(command, arguments, catch_exceptions=False, **options)
+        assert result.exit_code == 0, result.output
+        return result.output
+
+    return run
+
+
+def test_an_account_made_on_the_command_line_logs_in_to_the_served_site(run, config, tmp_path):
+    password = run("add", "Ada", "--wearer", "w1").split()[-1]
+    port = free_port()
+    command = [*ICTAPHONE, "cloud", "serve", "--config", config, "--port", str(port)]
+    with (
+        Process("site", command, tmp_path / "site.log", port=port) as server,
+        httpx.Client(base_url=f"http://127.0.0.1:{port}", trust_env=False, timeout=60) as client,
+    ):
+        assert fetch(client, "/healthz") == {"status": "ok"}
+        assert client.get("/api/v1/episodes").status_code == 401
+        client.post("/api/v1/session", json={"name": "ada", "password": password})
+        assert [wearer["id"] for wearer in fetch(client, "/api/v1/wearers")] == ["w1"]
+    assert "Traceback" not in server.log.read_text()
+    assert [line.split()[3] for line in run("audit", "--user", "Ada").splitlines()[1:]] == [
+        *("login", "view-worklist")
+    ]
+
+
+def test_accounts_are_changed_and_listed(run, site):
+    run("add", "root", "--admin")
+    run("add", "ada")
+    run("assign", "ada", "w1")
+    run("disable", "ada")
+    assert [line.split() for line in run("list").splitlines()[1:]] == [
+        ["ada", "specialist", "disabled", "w1"],
+        ["root", "administrator", "active", "all"],
+    ]
+    run("enable", "ada")
+    run("unassign", "ada", "w1")
+    assert PASSWORD not in run("password", "ada", "--password-stdin", input=f"{PASSWORD}\r\n")
+    assert fetch(site.logged_in("ada"), "/wearers") == []
+
+
+def test_mistakes_name_their_cure_and_change_nothing(run):
+    run("add", "ada")
+    for arguments, words in [
+        (("add", "ADA"), "user password"),
+        (("add", "=cmd"), "cannot be a name"),
+        (("add", "bob", "--wearer", "w9"), "no wearer 'w9'"),
+        (("add", "bob", "--password-stdin"), "12 to 256"),
+        (("assign", "bob", "w1"), "no user 'bob'"),
+        (("unassign", "ada", "w1"), "not assigned"),
+    ]:
+        with pytest.raises(IctaphoneError, match=words):
+            run(*arguments, input="short\n")
+    assert len(run("list").splitlines()) == 2
+    with (
+        socket.create_server(("127.0.0.1", 0)) as taken,
+        pytest.raises(IctaphoneError, match="in use"),
+    ):
+        run("--port", str(taken.getsockname()[1]), command=serve)
