@@ -38,21 +38,19 @@ VARIANTS = {
     "bump-online": ("bump", {"online": True}),
 }
 CANDIDATES = {
-    # Within the patent's ranges.
     "vocal": {
-        "low_hz": [0.5, 1, 2, 3],
-        "high_hz": [5, 8, 10, 12, 15],
-        "threshold_uv": [5, 10, 15, 20, 25],
-        "full_scale_uv": [30, 45, 60],
-        "compression": [1.5, 2, 3],
-        "dc_cutoff_hz": [0.1, 0.5, 1],
+        "full_scale_uv": [60, 120, 200],
+        "low_hz": [1, 2, 3],
+        "high_hz": [8, 12, 15],
+        "threshold_uv": [10, 20, 25],
+        "compression": [1.5, 3],
     },
-    "vocoder": {"low_hz": [0.5, 1, 2], "window_s": [1, 2, 4]},
-    "digest": {"low_hz": [0.5, 1, 2], "window_s": [1, 2, 4], "full_scale_uv": [100, 200]},
+    # The band of these two is the paper's.
+    "vocoder": {"window_s": [1, 2, 4]},
+    "digest": {"window_s": [1, 2, 4], "full_scale_uv": [100, 200]},
     "rhythm": {
         "high_hz": [8, 12, 20, 30],
         "low_hz": [0.5, 1.6, 3],
-        "points": [3, 5, 7],
         "positive_only": [False, True],
         "full_scale_uv": [100, 200, 400],
         "duration_ratio": [0.5, 1, 2],
@@ -60,18 +58,16 @@ CANDIDATES = {
     "events": {
         "high_hz": [8, 12, 20, 30],
         "low_hz": [0.5, 1.6, 3],
-        "points": [3, 5, 7],
         "full_scale_uv": [75, 150, 300],
         "noise_gain": [0.1, 0.3, 1],
         "duration_ratio": [0.75, 1.5, 3],
     },
     "bump": {
         "low_hz": [2, 3.5],
-        "high_hz": [7.5, 10, 14, 20],
+        "high_hz": [7.5, 10, 14],
         "threshold_z": [2, 3, 4],
-        "full_scale_uv": [40, 80, 160],
     },
-    "bump-online": {"online_threshold_z": [1, 2, 3], "full_scale_uv": [40, 80, 160]},
+    "bump-online": {"online_threshold_z": [1, 2, 3]},
 }
 
 
@@ -184,9 +180,8 @@ def show(name, aucs, levels_db):
     print(f"{name:26}{''.join(figures)}", flush=True)
 
 
-def tune(clips, method, table, candidates):
-    """One setting at a time, keeping a change only if it adds 0.005 to the mean of the four AUCs."""
-    best, _ = separation(clips, method, table)
+def tune(clips, method, table, candidates, best):
+    """One setting at a time, keeping a change only if it adds 0.005 to the mean AUC."""
     for name, values in candidates.items():
         for value in [value for value in values if value != table[name]]:
             aucs, levels_db = separation(clips, method, table | {name: value})
@@ -214,9 +209,10 @@ def main():
     for name in arguments.method or VARIANTS:
         method, changes = VARIANTS[name]
         table = tables[method] | changes
-        show(name, *separation(clips, method, table))
+        aucs, levels_db = separation(clips, method, table)
+        show(name, aucs, levels_db)
         if arguments.tune and name in CANDIDATES:
-            tune(clips, method, table, CANDIDATES[name])
+            tune(clips, method, table, CANDIDATES[name], aucs)
 
 
 if __name__ == "__main__":

@@ -42,13 +42,12 @@ class Limiter:
     def process(self, block: Audio) -> Audio:
         count, kept = block.shape[1], self._past.shape[1]
         audio = np.concatenate([self._past, block], axis=1, dtype=np.float32)
-        if not np.isfinite(audio).all():
-            audio[~np.isfinite(audio)] = 0
         self._past = audio[:, count:].copy()
         delayed = audio[:, self._hold : self._hold + count]
-        peak = np.abs(audio).max(axis=0)
-        if peak.max() <= self._ceiling:
+        if -self._ceiling <= audio.min() and audio.max() <= self._ceiling:
             return delayed
+        audio[~np.isfinite(audio)] = 0
+        peak = np.abs(audio).max(axis=0)
         allowed = self._ceiling / np.maximum(peak, self._ceiling, dtype=np.float64)
         held = ndimage.minimum_filter1d(allowed, self._hold + 1, origin=self._hold // 2)
         ramp = self.delay_samples

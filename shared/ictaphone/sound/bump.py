@@ -10,14 +10,14 @@ from ictaphone.recording import Microvolts, Recording
 from ictaphone.sound.audio import Audio, Floats
 from ictaphone.sound.bump_model import MAP_RATE_HZ, fit_bumps, morlet_map
 from ictaphone.sound.bump_online import DRIFT_FILTER, BandLevels, BumpSettings, OnlineScorer, Player
-from ictaphone.sound.intake import WORK_RATE_HZ, Windows, at_work_rate, padded
+from ictaphone.sound.intake import WORK_RATE_HZ, Windows, at_work_rate, derived, padded
 from ictaphone.sound.rendering import Rendering
 from ictaphone.sound.score import Note, Score, pitches_of, velocity_of
 
 _PAGE_S, _MARGIN_S = 40, 6
 """The map is modelled a page at a time, with margins so that a bump on the fold is whole."""
 _EPOCH_S = 10
-_FLAT_UV = 0.01
+_FLAT_UV = 0.1
 
 
 class Bump(Rendering):
@@ -60,7 +60,7 @@ class Bump(Rendering):
 
     def _eeg(self, recording: Recording) -> Iterator[Microvolts]:
         layout = self._settings.layout(recording.labels)
-        blocks = map(layout.montage.process, recording.blocks(_EPOCH_S))
+        blocks = (derived(layout.montage, block) for block in recording.blocks(_EPOCH_S))
         channels = len(layout.montage.labels)
         return map(layout.combine, at_work_rate(blocks, channels, recording.rate_hz, DRIFT_FILTER))
 
@@ -104,9 +104,8 @@ class Bump(Rendering):
         usable = {
             label: baseline[:, at] for at, label in enumerate(theirs) if baseline[0, at].any()
         }
-        average = np.mean(list(usable.values()), axis=0)
-        matched = dict.fromkeys(labels, average) | usable
-        return np.stack([matched[label] for label in labels], axis=1)
+        average: Floats = np.mean(list(usable.values()), axis=0)
+        return np.stack([usable.get(label, average) for label in labels], axis=1)
 
     def _modelled_notes(
         self, recording: Recording, labels: Sequence[str], baseline: Floats

@@ -3,13 +3,14 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy import fft, ndimage, optimize
+from scipy import fft, ndimage
 
 from ictaphone.sound.audio import Floats
 from ictaphone.sound.intake import WORK_RATE_HZ
 
 MAP_RATE_HZ = 20
 _STEP = WORK_RATE_HZ // MAP_RATE_HZ
+_MOST_STEPS = 12
 _SKIRT = 0.5
 """What is left beside a bump is no bump, unless it is at least this share of that one's height."""
 
@@ -80,35 +81,41 @@ def _around(index: int, reach: float) -> slice:
 def _fit(
     window: Floats, frequencies_hz: Floats, times_s: Floats, peak: tuple[int, int]
 ) -> HalfEllipsoid:
-    """Least squares, equation 3, with the bump kept near the peak and to the window's size."""
+    """Minimise equation 3 by damped Gauss-Newton, near the peak and within the window's size."""
     row, column = peak
-    height = window[row, column]
-    step_hz, step_s = frequencies_hz[1] - frequencies_hz[0], 1 / MAP_RATE_HZ
-    reach_hz = np.abs(frequencies_hz - frequencies_hz[row]).max()
-    reach_s = np.abs(times_s - times_s[column]).max()
-    guess = [
-        height,
-        frequencies_hz[row],
-        times_s[column],
-        0.6 * step_hz * np.count_nonzero(window[:, column] > height / 2),
-        0.6 * step_s * np.count_nonzero(window[row] > height / 2),
-    ]
-    # Each parameter is centre + span × sin(angle), which bounds it with no constraint to handle.
-    centre = np.array([*guess[:3], (reach_hz + step_hz) / 2, (reach_s + step_s) / 2])
-    span = np.array(
-        [height / 2, reach_hz / 2, reach_s / 2, centre[3] - step_hz, centre[4] - step_s]
-    )
+    height, peak_hz, peak_s = window[row, column], frequencies_hz[row], times_s[column]
+    steps = np.array([frequencies_hz[1] - frequencies_hz[0], 1 / MAP_RATE_HZ])
+    reach = np.array([np.abs(frequencies_hz - peak_hz).max(), np.abs(times_s - peak_s).max()])
+    breadth = np.array([np.sum(line > height / 2) for line in (window[:, column], window[row])])
+    lowest = np.array([height / 2, *([peak_hz, peak_s] - reach / 2), *steps])
+    highest = np.array([height * 2, *([peak_hz, peak_s] + reach / 2), *reach])
+    trial = best = np.array([height, peak_hz, peak_s, *(0.6 * steps * breadth)])
+    least, damping = np.inf, 0.01
+    for _ in range(_MOST_STEPS):
+        trial = np.minimum(np.maximum(trial, lowest), highest)
+        bump = HalfEllipsoid(*trial.tolist())
+        body = bump.on(frequencies_hz, times_s)
+        misfit = (window - body).ravel()
+        cost = float(misfit @ misfit)
+        if abs(cost - least) < 0.003 * cost:
+            break
+        if cost < least:
+            best, least, damping = trial, cost, damping / 3
+            slopes = _slopes(bump, body, frequencies_hz, times_s)
+            curvature, gradient = slopes @ slopes.T, slopes @ misfit
+        else:
+            damping = max(10 * damping, 0.3)
+        trial = best + np.linalg.solve(
+            curvature + np.diag(damping * curvature.diagonal() + 1e-9), gradient
+        )
+    return HalfEllipsoid(*best.tolist())
 
-    def bump(angles: Floats) -> HalfEllipsoid:
-        return HalfEllipsoid(*(centre + span * np.sin(angles)).tolist())
 
-    def misfit(angles: Floats) -> Floats:
-        return (bump(angles).on(frequencies_hz, times_s) - window).ravel()
-
-    start = np.arcsin(np.clip((guess - centre) / np.maximum(span, 1e-9), -0.9, 0.9))
-    # A whole turn is added because the steps that estimate the slopes scale with the angles. They
-    # are large ones, since the slope at a bump's rim is infinite.
-    angles, *_ = optimize.leastsq(
-        misfit, start + 2 * np.pi, full_output=True, ftol=1e-3, maxfev=60, epsfcn=1e-5, factor=0.1
-    )
-    return bump(angles)
+def _slopes(bump: HalfEllipsoid, body: Floats, frequencies_hz: Floats, times_s: Floats) -> Floats:
+    """How each point of the body changes with each of the bump's five parameters."""
+    across = ((frequencies_hz - bump.frequency_hz) / bump.half_width_hz)[:, None]
+    along = (times_s - bump.time_s) / bump.half_length_s
+    # The true slope at the rim is infinite, and would let a single point steer the fit.
+    steepness = (body > 0) * bump.height**2 / np.maximum(body, 0.2 * bump.height)
+    up, later = steepness * (across / bump.half_width_hz), steepness * (along / bump.half_length_s)
+    return np.array([body / bump.height, up, later, up * across, later * along]).reshape(5, -1)

@@ -35,8 +35,8 @@ class _Range(Settings):
 class _Band(_Range):
     """A band of the online variant, with the mean and deviation of its level at baseline."""
 
-    mean_uv: float = Field(8.0, ge=0)
-    deviation_uv: float = Field(4.0, gt=0)
+    mean_uv: float = Field(5.0, ge=0)
+    deviation_uv: float = Field(2.5, gt=0)
 
     @property
     def cycle_samples(self) -> float:

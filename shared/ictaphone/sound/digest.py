@@ -18,9 +18,9 @@ from ictaphone.recording import Microvolts, Recording
 from ictaphone.settings import Settings
 from ictaphone.sound.audio import AUDIO_RATE_HZ, Audio, Floats, Limiter
 from ictaphone.sound.heartbeat import HeartbeatRemover
-from ictaphone.sound.intake import WORK_RATE_HZ, at_work_rate, high_pass, notch, padded
+from ictaphone.sound.intake import WORK_RATE_HZ, at_work_rate, derived, notch, padded
 from ictaphone.sound.rendering import Rendering
-from ictaphone.sound.stretch import Analyser, Spectra, Stretcher
+from ictaphone.sound.stretch import Analyser, Spectra, Stretcher, passing
 
 _SPEED_OF_SOUND_M_S = 340
 _KEPT_SAMPLES = 10_000_000
@@ -96,10 +96,11 @@ class Digest(Rendering):
         with_ecg = settings.remove_ecg and ECG in labels
         if with_ecg:
             derivations += (Derivation(ECG, labels.index(ECG), None),)
-        blocks: Iterable[Microvolts] = map(Montage(derivations).process, self._recording.blocks())
+        blocks: Iterable[Microvolts]
+        blocks = (derived(Montage(derivations), block) for block in self._recording.blocks())
         if mains := [notch(hz, 2.0, rate_hz) for hz in settings.mains_hz if hz < rate_hz / 2 - 2]:
             blocks = _filtered_between_gaps(blocks, np.stack(mains), len(derivations))
-        blocks = at_work_rate(blocks, len(derivations), rate_hz, high_pass(settings.low_hz, 4))
+        blocks = at_work_rate(blocks, len(derivations), rate_hz, passing(settings.low_hz))
         if with_ecg:
             blocks = HeartbeatRemover(settings.ecg_segment_s).cleaned(blocks)
         yield from _compressed(blocks, len(self._montage.labels), settings.full_scale_uv)
@@ -129,7 +130,7 @@ class Digest(Rendering):
 
     def _stretched(self, eeg: Iterable[Microvolts], background: Floats) -> Iterator[Audio]:
         settings = self._settings
-        stretcher = Stretcher(len(self._montage.labels), settings.window_s)
+        stretcher = Stretcher(np.eye(len(self._montage.labels)), settings.window_s)
         for spectra, times_s, probability in self._frames(eeg):
             if settings.denoise:
                 spectra = denoised(spectra, background, probability, settings.background_gain)

@@ -40,11 +40,11 @@ def encode_audio(samples: Audio, format: str) -> bytes:
 def check_format(format: str, channels: int) -> None:
     if format not in _FORMATS:
         raise IctaphoneError(f"{format!r} is not a sound format. Use {', '.join(_FORMATS)}.")
-    most = 2 if format == "mp3" else 8
+    # Opus would take one speaker of a ring for a subwoofer, and keep only its bass.
+    most = 2 if format in ("mp3", "opus") else 8
     if channels > most:
         raise IctaphoneError(
-            f"{format} holds at most {most} channels, not {channels}. Use wav, flac or opus, "
-            "with at most 8."
+            f"{format} holds at most {most} channels, not {channels}. Use wav or flac (up to 8)."
         )
 
 

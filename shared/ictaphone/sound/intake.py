@@ -10,6 +10,7 @@ from scipy import signal
 
 from ictaphone.errors import IctaphoneError
 from ictaphone.filters import Filter, GapBridge, Resampler, rate_ratio
+from ictaphone.montage import Montage
 from ictaphone.recording import Microvolts
 from ictaphone.sound.audio import AUDIO_RATE_HZ, Floats
 
@@ -96,6 +97,11 @@ class Intake:
         """Input that pushes at least this much more output through, to end a stream."""
         samples = self.reach + math.ceil((seconds * WORK_RATE_HZ + 1) / self.ratio)
         return np.full((len(self._last), samples), np.nan, np.float32)
+
+
+def derived(montage: Montage, block: Microvolts) -> Microvolts:
+    with np.errstate(invalid="ignore", over="ignore"):  # An infinite sample is one more gap.
+        return montage.process(block)
 
 
 def at_work_rate(

@@ -13,7 +13,7 @@ from ictaphone.montage import Montage
 from ictaphone.recording import Recording
 from ictaphone.sound.audio import AUDIO_RATE_HZ, Audio
 from ictaphone.sound.digest import Digest, probability_each_second
-from ictaphone.sound.intake import WORK_RATE_HZ, Windows, at_work_rate, high_pass, padded
+from ictaphone.sound.intake import WORK_RATE_HZ, Windows, at_work_rate, derived, high_pass, padded
 from ictaphone.sound.rendering import Rendering
 
 _COLUMNS = 2000
@@ -65,7 +65,7 @@ class Spectrogram:
         edges_s = np.linspace(0, rendering.audio_times_s[-1], columns + 1)
         mesh = axes.pcolormesh(
             np.interp(edges_s, rendering.audio_times_s, rendering.eeg_times_s),
-            (np.arange(self._power.shape[1] + 1) - 0.5) * AUDIO_RATE_HZ / len(self._taper),
+            (np.arange(self._power.shape[1] + 1) - 0.5).clip(0) * AUDIO_RATE_HZ / len(self._taper),
             10 * np.log10(self._power / np.maximum(self._counts, 1) + 1e-20).T,
             vmin=_RANGE_DB[0],
             vmax=_RANGE_DB[1],
@@ -89,7 +89,7 @@ def _draw_eeg(axes: Axes, recording: Recording) -> None:
     montage = Montage(Montage.of(recording.labels).derivations[:_MOST_ROWS])
     rows = len(montage.labels)
     step = math.ceil(recording.duration_s * WORK_RATE_HZ / _COLUMNS)
-    blocks = map(montage.process, recording.blocks())
+    blocks = (derived(montage, block) for block in recording.blocks())
     eeg = at_work_rate(blocks, rows, recording.rate_hz, high_pass(0.5))
     # The lowest and highest sample of each column, so that no spike is lost however long it is.
     columns = map(Windows(step, step, before=0).process, padded(eeg, step))

@@ -10,13 +10,13 @@ from ictaphone.errors import IctaphoneError
 from ictaphone.montage import Montage
 from ictaphone.recording import Acceleration, Microvolts
 from ictaphone.sound.audio import AUDIO_RATE_HZ, FADE_S, Audio, Fader, Floats, Limiter, fade_out
-from ictaphone.sound.intake import AUDIO_PER_SAMPLE, WORK_RATE_HZ, Intake
+from ictaphone.sound.intake import AUDIO_PER_SAMPLE, WORK_RATE_HZ, Intake, derived
 
 CEILING = 0.5
 """No EEG, however large, is louder than this."""
 
-_PIECE = 2 * WORK_RATE_HZ
-"""Rendering a little at a time keeps the arrays in the processor's cache."""
+_PIECE = 6 * WORK_RATE_HZ
+"""Rendering this many samples at a time, over all channels, keeps the arrays in the cache."""
 
 
 class Sonifier(ABC):
@@ -62,9 +62,7 @@ class Sonifier(ABC):
         self._check(block, motion)
         self._received += block.shape[1]
         self._feel(motion, block.shape[1])
-        with np.errstate(invalid="ignore", over="ignore"):  # An infinite sample is a gap.
-            derived = self._montage.process(block)
-        self._take(derived)
+        self._take(derived(self._montage, block))
         return self._give(round(self._received * self._audio_per_input) - self._delay)
 
     def flush(self) -> Audio:
@@ -95,11 +93,11 @@ class Sonifier(ABC):
                 f"The motion is shaped {motion.shape}. Give (3, {block.shape[1]})."
             )
 
-    def _take(self, derived: Microvolts) -> None:
-        eeg = self._intake.process(derived)
-        pieces = [self._ready]
-        for start in range(0, eeg.shape[1], _PIECE):
-            sound = self._limiter.process(self._render(eeg[:, start : start + _PIECE]))
+    def _take(self, block: Microvolts) -> None:
+        eeg = self._intake.process(block)
+        pieces, step = [self._ready], max(_PIECE // len(eeg), WORK_RATE_HZ)
+        for start in range(0, eeg.shape[1], step):
+            sound = self._limiter.process(self._render(eeg[:, start : start + step]))
             pieces.append(sound[:, self._to_skip :])
             self._to_skip = max(0, self._to_skip - sound.shape[1])
         self._ready = np.concatenate(pieces, axis=1)

@@ -13,15 +13,23 @@ from scipy import fft, signal
 
 from ictaphone.recording import Microvolts
 from ictaphone.sound.audio import Audio, Floats
-from ictaphone.sound.intake import WORK_RATE_HZ, Windows
+from ictaphone.sound.intake import WORK_RATE_HZ, Windows, high_pass
 
 TOP_HZ = 16
 FRAMES_PER_WINDOW = 16
 _OVERLAP = 4
+_SKIRT_BINS = 2
+"""A tone spreads this far to each side under a Hann window."""
 _TURN = 2 * np.pi
 
+Singles: TypeAlias = NDArray[np.float32]
 Spectra: TypeAlias = NDArray[np.complex128]
-"""Shaped (frames, channels, bins from 0 to 16 Hz). A tone's bin holds its amplitude."""
+"""Shaped (frames, channels, bins from 0 to just past 16 Hz). A tone's bin holds its amplitude."""
+
+
+def passing(low_hz: float) -> Floats:
+    """A high-pass that still has a tone at `low_hz` within 1 dB."""
+    return high_pass(0.75 * low_hz, order=4)
 
 
 class Analyser:
@@ -32,7 +40,7 @@ class Analyser:
         length = window_s * WORK_RATE_HZ
         self._windows = Windows(length, length // FRAMES_PER_WINDOW)
         self._taper = signal.get_window("hann", length) * 4 / length
-        self._bins = window_s * TOP_HZ + 1
+        self._bins = window_s * TOP_HZ + 1 + _SKIRT_BINS
 
     def process(self, eeg: Microvolts) -> Spectra:
         frames = self._windows.process(eeg).transpose(1, 0, 2) * self._taper
@@ -40,21 +48,20 @@ class Analyser:
 
 
 class Stretcher:
-    """Turn the analyser's frames into sound, one row for each channel."""
+    """Turn the analyser's frames into sound. `mix` has a gain for each output and channel."""
 
-    def __init__(self, channels: int, window_s: int) -> None:
+    def __init__(self, mix: Floats, window_s: int) -> None:
+        self._mix = mix.astype(np.float32)
         self._length = 2 * TOP_HZ * window_s
         self._hop = self._length // _OVERLAP
         self.lag_samples = self._length // 2 + self._hop
         """The sound is at most this far behind the last frame's place."""
-        # Two Hann windows at this overlap sum to 1.5.
-        taper = signal.get_window("hann", self._length) * self._length / 4 / 1.5
-        self._taper = taper.astype(np.float32)
-        shape = (1, channels, self._length // 2 + 1)
+        shape = (1, mix.shape[1], self._length // 2 + 1 + _SKIRT_BINS)
+        self._inverse = _inverse_transform(self._length, shape[2])
         self._analysed = np.zeros(shape)
         self._magnitude, self._frequency, self._phase = (np.zeros(shape) for _ in range(3))
         self._place = -float(self._hop)
-        self._tail = np.zeros((channels, _OVERLAP - 1, self._hop), np.float32)
+        self._tail = np.zeros((len(mix), self._length - self._hop), np.float32)
         self._to_skip = self._length // 2 + self._hop
 
     def process(self, spectra: Spectra, places: Floats) -> Audio:
@@ -83,14 +90,22 @@ class Stretcher:
         """For each bin: magnitude, its peak's radians a sample, that peak, and phase beside it."""
         magnitude, phase = np.abs(spectra), np.angle(spectra)
         bins = np.arange(spectra.shape[2])
-        turned = np.diff(phase, axis=0, prepend=self._analysed)
-        self._analysed = phase[-1:]
+        # In the lowest bins a tone meets its own negative frequency, and its pitch would waver by
+        # 5%. That image has opposite signs in bins 1 and 2, and cancels in this blend of them.
+        steady = phase.copy()
+        steady[..., 1:3] = np.angle(spectra[..., 2:3] - 0.32 * spectra[..., 1:2])
+        turned = np.diff(steady, axis=0, prepend=self._analysed)
+        self._analysed = steady[-1:]
         per_bin = _TURN / FRAMES_PER_WINDOW
         frequency = bins + np.clip(_wrapped(turned - bins * per_bin) / per_bin, -1, 1)
         peak = _nearest_peak(magnitude)
         frequency = np.take_along_axis(frequency, peak, axis=2)
-        magnitude[frequency > bins[-1]] = 0  # The skirt of something above the band.
+        magnitude[frequency > self._length / 2] = 0
         offset = phase - np.take_along_axis(phase, peak, axis=2)
+        # Bin 0 is half image, so it is rebuilt from bin 1 and the shape of the window's lobe.
+        lowest = frequency[..., 0]
+        magnitude[..., 0] = magnitude[..., 1] * np.maximum(2 - lowest, 0) / (1 + lowest)
+        offset[..., 0] = offset[..., 1] + np.pi
         return magnitude, np.asarray(frequency * (_TURN / self._length)), peak, offset
 
     def _lock(self, advance: Floats, peak: NDArray[np.intp], offset: Floats) -> Floats:
@@ -105,8 +120,11 @@ class Stretcher:
 
     def _between(
         self, places: Floats, parabola: tuple[Floats, Floats, Floats], line: tuple[Floats, Floats]
-    ) -> NDArray[np.complex64]:
-        """The output frames from the first place up to the last, from polynomials in samples."""
+    ) -> Singles:
+        """The output frames from the first place up to the last, from polynomials in samples.
+
+        Shaped (real and imaginary, channels, frames, bins).
+        """
         firsts = np.ceil(places / self._hop).astype(int)
         used = np.flatnonzero(np.diff(firsts))
         counts = np.diff(firsts)[used]
@@ -114,40 +132,53 @@ class Stretcher:
         # Count in whole frames from each span's first, so that whole turns can be dropped and
         # single precision is enough.
         lead = (firsts[used] * self._hop - places[used])[:, None, None]
-        step = (np.arange(counts.sum()) - np.repeat(firsts[used] - firsts[0], counts)).astype(
-            np.float32
-        )[:, None, None]
+        steps = np.arange(counts.max(initial=0), dtype=np.float32)
+        inside = steps < counts[:, None]
 
-        def polynomial(*terms: Floats) -> NDArray[np.float32]:
-            value = np.repeat(terms[0].astype(np.float32), counts, axis=0)
-            for term in terms[1:]:
-                value *= step
-                value += np.repeat(term.astype(np.float32), counts, axis=0)
-            return value
+        def polynomial(*terms: Floats) -> Singles:
+            coefficients = np.array(terms, np.float32).transpose(2, 1, 0, 3)
+            value: Singles = np.vander(steps, len(terms)).astype(np.float32) @ coefficients
+            channels, _, _, bins = value.shape
+            return value.reshape(channels, -1, bins) if inside.all() else value[:, inside]
 
         angle = polynomial(
             bend * self._hop**2,
             _wrapped((slope + 2 * bend * lead) * self._hop),
             _wrapped(phase + (slope + bend * lead) * lead),
         )
-        size = polynomial(swell * self._hop, magnitude + swell * lead)
-        frames = np.empty(angle.shape, np.complex64)
-        np.multiply(size, np.cos(angle), out=frames.real)
-        np.multiply(size, np.sin(angle), out=frames.imag)
+        frames = np.empty((2, *angle.shape), np.float32)
+        np.cos(angle, out=frames[0])
+        np.sin(angle, out=frames[1])
+        frames *= polynomial(swell * self._hop, magnitude + swell * lead)
         return frames
 
-    def _overlap_add(self, frames: NDArray[np.complex64]) -> Audio:
-        count, channels, _ = frames.shape
-        grains = fft.irfft(frames, self._length)
-        grains *= self._taper
-        quarters = grains.reshape(count, channels, _OVERLAP, self._hop).transpose(2, 1, 0, 3)
-        sound = np.zeros((channels, count + _OVERLAP - 1, self._hop), np.float32)
-        sound[:, : _OVERLAP - 1] = self._tail
-        for at, quarter in enumerate(quarters):
-            sound[:, at : at + count] += quarter
-        self._tail = sound[:, count:]
-        skip, self._to_skip = self._to_skip, max(0, self._to_skip - count * self._hop)
-        return sound[:, :count].reshape(channels, count * self._hop)[:, skip:]
+    def _overlap_add(self, frames: Singles) -> Audio:
+        _, channels, count, bins = frames.shape
+        rows = len(self._tail)
+        if rows < channels:  # Mixing first leaves fewer frames to transform.
+            frames = (self._mix @ frames.reshape(2, channels, -1)).reshape(2, rows, count, bins)
+        sound = np.zeros((frames.shape[1], count + _OVERLAP - 1, self._hop), np.float32)
+        for at, (of_real, of_imaginary) in enumerate(self._inverse):
+            sound[:, at : at + count] += frames[0] @ of_real
+            sound[:, at : at + count] += frames[1] @ of_imaginary
+        joined = sound.reshape(len(sound), -1)
+        if rows >= channels:
+            joined = np.dot(self._mix, joined)
+        joined[:, : self._tail.shape[1]] += self._tail
+        whole, self._tail = np.split(joined, [count * self._hop], axis=1)
+        skip, self._to_skip = self._to_skip, max(0, self._to_skip - whole.shape[1])
+        return whole[:, skip:]
+
+
+def _inverse_transform(length: int, bins: int) -> Singles:
+    """The inverse DFT and its window as matrices, shaped (quarters, real and imaginary, bins, hop).
+
+    For frames this short a matrix product is faster than an FFT.
+    """
+    angle = _TURN * np.outer(np.arange(bins), np.arange(length)) / length
+    # Two Hann windows at this overlap sum to 1.5.
+    matrices = np.array([np.cos(angle), -np.sin(angle)]) * signal.get_window("hann", length) / 3
+    return np.array(np.split(matrices, _OVERLAP, axis=2), np.float32)
 
 
 def _nearest_peak(magnitude: Floats) -> NDArray[np.intp]:

@@ -10,10 +10,9 @@ from ictaphone.montage import Montage
 from ictaphone.recording import Microvolts
 from ictaphone.settings import Settings
 from ictaphone.sound.audio import AUDIO_RATE_HZ, Audio, stereo_gains
-from ictaphone.sound.intake import high_pass
 from ictaphone.sound.layout import rightward
 from ictaphone.sound.sonifier import Sonifier
-from ictaphone.sound.stretch import Analyser, Stretcher
+from ictaphone.sound.stretch import Analyser, Stretcher, passing
 
 
 class VocoderSettings(Settings):
@@ -33,24 +32,22 @@ class Vocoder(Sonifier):
     ) -> None:
         settings = settings or VocoderSettings()
         montage = Montage.of(labels)
-        count = len(montage.labels)
         self._analyser = Analyser(settings.window_s)
-        self._stretcher = Stretcher(count, settings.window_s)
+        pans = [stereo_gains(rightward(label)) for label in montage.labels]
+        gain = settings.amplitude / settings.full_scale_uv / math.sqrt(max(len(pans) / 2, 1))
+        self._stretcher = Stretcher(np.array(pans).T * gain, settings.window_s)
         lag_s = self._analyser.hop_s + self._stretcher.lag_samples / AUDIO_RATE_HZ
         super().__init__(
             labels,
             rate_hz,
             montage=montage,
-            sections=high_pass(settings.low_hz, order=4),
+            sections=passing(settings.low_hz),
             lookahead_s=settings.window_s / 2 + lag_s,
         )
-        pans = [stereo_gains(rightward(label)) for label in montage.labels]
-        gain = settings.amplitude / settings.full_scale_uv / math.sqrt(max(count / 2, 1))
-        self._mix = np.array(pans, np.float32).T * gain
         self._frames = 0
 
     def _render(self, eeg: Microvolts) -> Audio:
         spectra = self._analyser.process(eeg)
         places = (self._frames + np.arange(len(spectra))) * self._analyser.hop_s * AUDIO_RATE_HZ
         self._frames += len(spectra)
-        return self._mix @ self._stretcher.process(spectra, places)
+        return self._stretcher.process(spectra, places)

@@ -12,9 +12,9 @@ def pitch_track_hz(row):
     return np.diff(phase) / (2 * np.pi * 0.02)
 
 
-@pytest.mark.parametrize("hz", [1, 1.27, 2.25, 3, 5.1, 7.77, 10, 13.3, 15.2])
+@pytest.mark.parametrize("hz", [0.5, 0.6, 0.7, 0.8, 1.27, 2.25, 3, 5.1, 7.77, 13.3, 15.8])
 def test_a_steady_tone_keeps_its_pitch_within_1_percent_and_its_level_within_1_db(hz):
-    sound = span(heard("vocoder", {"Cz": tone(hz, 100, 12)}), 6, 10)
+    sound = span(heard("vocoder", {"Cz": tone(hz, 100, 14)}), 8, 12)
     assert strongest_hz(sound[0]) == pytest.approx(500 * hz, rel=0.01)
     np.testing.assert_allclose(pitch_track_hz(sound[0]), 500 * hz, rtol=0.01)
     # 100 µV is an amplitude of 0.15, whose power the two speakers share.
