@@ -2,6 +2,7 @@
 
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
+from zoneinfo import available_timezones
 
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.devices import assign_device
@@ -26,7 +27,9 @@ class Record:
     def __init__(self, archive: Archive) -> None:
         self._archive = archive
         prepare(archive)
-        save_wearer(archive, name="Demo (not a patient)", wearer_id=_WEARER)
+        save_wearer(
+            archive, name="Demo (not a patient)", wearer_id=_WEARER, time_zone=_local_zone()
+        )
         assign_device(archive, DEVICE_ID, _WEARER)
         self.password = ensure_specialist(archive.settings, LOGIN, _WEARER)
         # A fast run's EEG reaches into the future, and this one must not overlap it.
@@ -56,3 +59,8 @@ class Record:
         for restarts, recording in enumerate(one for one in stored if one.start >= self.start):
             into = folder / f"after-restart-{restarts}" if restarts else folder
             export_recording(self._archive, DEVICE_ID, recording.id, into)
+
+
+def _local_zone() -> str:
+    name = str(Path("/etc/localtime").resolve()).partition("/zoneinfo/")[2]
+    return name if name in available_timezones() else "UTC"
