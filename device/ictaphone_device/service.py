@@ -49,7 +49,7 @@ def run(
             parts.enter_context(uplink)
         panel = None
         if source.origin == "headband":
-            panel = Panel(settings.board.pi, *settings.board.panel_gpios)
+            panel = Panel(settings.board.pi, settings.board.button_gpio, settings.board.led_gpio)
             parts.callback(panel.close)
         timebase = Timebase(source.job.adc.rate_hz, start=start)
         daemon = assemble(

@@ -3,7 +3,7 @@
 import difflib
 from typing import Annotated, Literal, Self, TypeAlias
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from ictaphone.broker import BrokerSettings
 from ictaphone.electrodes import ECG, standard_label
@@ -17,6 +17,9 @@ from ictaphone_device.hardware.ads1299 import AdcConfig
 from ictaphone_device.hardware.pi import Pi
 
 Gpio: TypeAlias = Annotated[int, Field(ge=0, le=27, strict=True)]
+OptionalGpio: TypeAlias = Annotated[
+    Gpio | None, BeforeValidator(lambda pin: None if pin is False else pin)  # TOML has no null.
+]
 
 
 class HeadbandSettings(Settings):
@@ -60,22 +63,17 @@ class BoardSettings(Settings):
     data_ready_gpio: Gpio = 26
     i2c_bus: int = Field(default=1, ge=0, le=30)
     accelerometer: bool = True
-    button_gpio: Gpio | Literal[False] = 23
-    led_gpio: Gpio | Literal[False] = 24
+    button_gpio: OptionalGpio = 23
+    led_gpio: OptionalGpio = 24
     low_battery_percent: float = Field(default=15, ge=0, le=100)
 
     @model_validator(mode="after")
     def _pins_differ(self) -> Self:
         pins = (self.data_ready_gpio, self.button_gpio, self.led_gpio)
-        used = [pin for pin in pins if pin is not False]
+        used = [pin for pin in pins if pin is not None]
         if len(set(used)) < len(used):
             raise ValueError("data_ready_gpio, button_gpio and led_gpio must be different pins")
         return self
-
-    @property
-    def panel_gpios(self) -> tuple[int | None, int | None]:
-        button, led = (None if pin is False else pin for pin in (self.button_gpio, self.led_gpio))
-        return button, led
 
     @property
     def pi(self) -> Pi:

@@ -20,6 +20,7 @@ log = logging.getLogger(__name__)
 
 _BATCH_S = 1 / BATCHES_PER_S
 _HUNG_AFTER_S = 5.0
+_REPLAY_HUNG_AFTER_S = 30.0  # Its reader has no priority, and its computer may be busy.
 _STARTS_WITHIN_S = 20.0
 _RESTART_AFTER_S = 1.0
 
@@ -28,10 +29,6 @@ class Stream:
     def __init__(self, job: Job, timebase: Timebase, replay: Replay | None = None) -> None:
         self._job, self._timebase, self._replay = job, timebase, replay
         self._reader = _Reader(job, replay)
-
-    @property
-    def reader_pid(self) -> int:
-        return self._reader.process.pid
 
     def __iter__(self) -> Iterator[Block]:
         """Ends with the replay, and on a real headband never."""
@@ -49,8 +46,7 @@ class Stream:
                 if self._reader.input_error:
                     raise self._reader.input_error
                 return
-            # A replay's reader has no priority, and may wait its turn on a busy computer.
-            patience_s = _HUNG_AFTER_S + (self._replay is not None) * _STARTS_WITHIN_S
+            patience_s = _REPLAY_HUNG_AFTER_S if self._replay else _HUNG_AFTER_S
             if batch.start == self._timebase.position:  # Or its time has already passed, as a gap.
                 yield self._block(batch)
 

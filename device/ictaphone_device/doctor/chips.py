@@ -75,7 +75,7 @@ def sensors(board: Board, settings: BoardSettings) -> Iterator[Finding]:
 
 
 def panel(settings: BoardSettings) -> Finding:
-    with closing(Panel(settings.pi, *settings.panel_gpios)) as pins:
+    with closing(Panel(settings.pi, settings.button_gpio, settings.led_gpio)) as pins:
         problem = pins.problems().get("panel")
     cure = "Give board.button_gpio and board.led_gpio free pins, or false if there are none."
     return Finding("Button and LED", problem or "their pins are free", problem and cure)

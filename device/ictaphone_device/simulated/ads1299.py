@@ -74,9 +74,10 @@ class SimulatedAds1299:
     # The SPI bus.
 
     def xfer2(self, values: bytes, speed_hz: int, delay_us: int, /) -> bytes:
-        if self.bus_fails:
-            raise OSError(errno.EIO, "Input/output error")
         now_ns = self._clock.now_ns()
+        if self.bus_fails:
+            self._scalp.around(self._latest(now_ns))  # The input runs on regardless.
+            raise OSError(errno.EIO, "Input/output error")
         _require(self.mode == 1, "SPI mode 1")
         _require(delay_us >= 2, "chip select held for 4 clocks after a transfer")
         _require(now_ns >= self._busy_until_ns, "a wait after power-up and after RESET")
@@ -100,8 +101,8 @@ class SimulatedAds1299:
                 self._busy_until_ns = now_ns + 18 * 10**9 // _CLOCK_HZ
             case 0x08:
                 _require(now_ns >= self._reference_on_ns + 150e6, "150 ms for the reference")
-                rate_hz = 16_000 >> (self.registers[1] & 7)
-                _require(abs(rate_hz * self._scalp.period_ns / 1e9 - 1) < 0.03, "the input's rate")
+                pace = self._rate_hz * self._scalp.period_ns / 1e9
+                _require(abs(pace - 1) < 0.03, "the data rate that its input has")
                 self._next = self._latest(now_ns) + 5
             case 0x0A:
                 self._next = None
@@ -159,6 +160,10 @@ class SimulatedAds1299:
 
     # The converters.
 
+    @property
+    def _rate_hz(self) -> int:
+        return 16_000 >> (self.registers[1] & 7)
+
     def _latest(self, now_ns: int) -> int:
         return (now_ns - self._scalp.start_ns) // self._scalp.period_ns
 
@@ -206,7 +211,7 @@ class SimulatedAds1299:
         if setting & 0x80 or not self.registers[3] & 0x80:
             return np.zeros(len(volts), np.int64)
         gain = _AMPLIFICATION[setting >> 4 & 7]
-        time_s = (self._first + np.arange(len(volts))) * self._scalp.period_ns / 1e9
+        time_s = (self._first + np.arange(len(volts))) / self._rate_hz  # By its own oscillator.
         if setting & 7 == 5 and test & 0x10:
             square = np.where(time_s * _CLOCK_HZ / 2 ** (21 - (test & 1)) % 1 < 0.5, 1, -1)
             volts = square * (2 if test & 4 else 1) * 4.5 / 2400

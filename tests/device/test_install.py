@@ -1,0 +1,106 @@
+import os
+import re
+import subprocess
+import tomllib
+
+import pytest
+
+from ictaphone.errors import IctaphoneError
+from ictaphone.settings import Settings, load_settings
+from ictaphone.sound import SoundSettings
+from ictaphone_device.settings import DeviceSettings
+from tests.support import ROOT, program
+
+PI = ROOT / "deploy/pi"
+
+
+def test_the_commented_configuration_has_every_setting_at_its_default(tmp_path):
+    defaults = DeviceSettings()
+    assert load_settings(DeviceSettings, PI / "device.toml") == defaults
+    text = re.sub(r"(?m)^# (?=\w+ = |\[)", "", (PI / "device.toml").read_text(encoding="utf-8"))
+    (tmp_path / "all.toml").write_text(text, encoding="utf-8")
+    shown, tables = load_settings(DeviceSettings, tmp_path / "all.toml"), tomllib.loads(text)
+    assert tables.keys() == DeviceSettings.model_fields.keys()
+    for table, settings in shown:
+        for name, value in settings if isinstance(settings, Settings) else ():
+            assert name in tables[table] or name in SoundSettings.model_fields
+            default = getattr(getattr(defaults, table), name, None)
+            assert value == default or default in (None, {})
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("[alerts]\nrepeat = 5", "alerts.repeat_s"),
+        ("[alerts.phrases]\nseisure = 'Sit'", "'seizure'"),
+        ("[alerts.phrases]\nseizure = ' '", "alerts.phrases.seizure"),
+        ("[headband]\nchannels = ['T7', 'Q9']", "'Q9' is not an electrode"),
+        ("[headband]\nchannels = ['T7', 'T3']", "T7 is there twice"),
+        ("[board]\nled_gpio = 26", "different pins"),
+        ("[board]\nled_gpio = 40", "board.led_gpio = 40"),
+        ("[sound]\nmethod = 'digest'", "vocoder"),
+        ("[broker]\nhost = 'example.org'", "device = "),
+    ],
+)
+def test_a_bad_setting_is_explained(tmp_path, text, words):
+    (tmp_path / "device.toml").write_text(text)
+    with pytest.raises(IctaphoneError, match=words):
+        load_settings(DeviceSettings, tmp_path / "device.toml")
+
+
+def test_systemd_accepts_the_unit_and_finds_it_well_confined(tmp_path):
+    analyze, unit = program("systemd-analyze"), tmp_path / "ictaphone.service"
+    text = (PI / unit.name).read_text()
+    unit.write_text(text.replace("/opt/ictaphone/bin/ictaphone", "/bin/true"))
+    for command in (
+        ["verify", "--recursive-errors=no"],
+        ["security", "--offline=yes", "--threshold=25"],
+    ):
+        result = subprocess.run(
+            [analyze, *command, unit], capture_output=True, text=True, check=False
+        )
+        assert result.returncode == 0, result.stdout + result.stderr
+
+
+def test_the_scripts_pass_shellcheck():
+    subprocess.run([program("shellcheck"), *PI.glob("*.sh")], check=True)
+
+
+STAND_INS = {
+    "id": "echo 0",
+    "apt-get": "",
+    "raspi-config": "",
+    "systemctl": "",
+    "usermod": "",
+    "getent": '[ -e "$ICTAPHONE_ROOT/user" ]',
+    "useradd": 'mkdir "$ICTAPHONE_ROOT/user"',
+    "python3": 'mkdir -p "$3/bin" && ln -s /bin/true "$3/bin/pip"',
+    "install": 'exec /usr/bin/install $(echo " $*" | sed "s/-[og] ictaphone//g")',
+}
+
+
+def test_installing_twice_changes_nothing_and_keeps_the_users_settings(tmp_path):
+    """The programs that would change this machine are stood in for; the files are real."""
+    root, programs, credentials = (tmp_path / name for name in ("root", "bin", "credentials"))
+    for folder in (root / "boot/firmware", programs, credentials):
+        folder.mkdir(parents=True)
+    (root / "boot/firmware/config.txt").touch()
+    for name, script in STAND_INS.items():
+        (programs / name).write_text(f"#!/bin/sh\n{script}\n")
+        (programs / name).chmod(0o755)
+    (credentials / "device.key").write_text("secret")
+    environment = {"PATH": f"{programs}:{os.environ['PATH']}", "ICTAPHONE_ROOT": str(root)}
+
+    def install(*arguments):
+        subprocess.run([PI / "install.sh", *arguments], env=environment, check=True)
+        return {path: path.read_bytes() for path in root.glob("etc/**/*") if path.is_file()}
+
+    assert install() == install()
+    config = root / "etc/ictaphone/device.toml"
+    config.write_bytes(config.read_bytes().replace(b"# gain = 24", b"gain = 12"))
+    for host in ("old.example.org", "new.example.org"):
+        (credentials / "device.toml").write_text(f'device = "d"\n\n[broker]\nhost = "{host}"\n')
+        assert install(credentials) == install(credentials) == install()
+    settings = load_settings(DeviceSettings, config)
+    assert (settings.device, settings.broker.host, settings.headband.gain) == ("d", host, 12)
+    assert (root / "etc/ictaphone/device.key").stat().st_mode & 0o777 == 0o640
