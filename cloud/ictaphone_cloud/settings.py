@@ -1,5 +1,6 @@
 """The one settings file of the ingest service, the review site and their administration."""
 
+import re
 from pathlib import Path
 from typing import Literal, Self
 from urllib.parse import urlsplit
@@ -64,12 +65,23 @@ class CatalogueSettings(Settings):
 
 
 class IngestSettings(Settings):
-    share: str | None = Field(default=None, pattern=r"^[A-Za-z0-9_-]{1,64}$")
+    share: SecretStr | None = None
     """Workers that name the same group divide the messages. NATS has no such groups."""
     uploads: int = Field(default=16, ge=1, le=256)
     """Objects on their way to S3 at once."""
     health_host: str = "127.0.0.1"
     health_port: int | None = Field(default=None, ge=1, le=65535)
+
+    @field_validator("share")
+    @classmethod
+    def _cannot_be_guessed(cls, share: SecretStr | None) -> SecretStr | None:
+        # Mosquitto lets any client join a group, and discards the turns of one that may not read.
+        if share and not re.fullmatch(r"[A-Za-z0-9_-]{16,64}", share.get_secret_value()):
+            raise ValueError(
+                "write 16 to 64 random letters and digits, since a device that guessed the "
+                "group's name could delay others' messages"
+            )
+        return share
 
 
 class NotifySettings(Settings):

@@ -2,6 +2,7 @@
 
 import contextlib
 import http.client
+import secrets
 import threading
 
 from prometheus_client.parser import text_string_to_metric_families
@@ -14,6 +15,8 @@ from ictaphone_cloud.settings import IngestSettings
 from ictaphone_deploy.process import LOOPBACK, Process
 from ictaphone_deploy.servers import free_port
 from tests.support import ICTAPHONE, wait_until
+
+SHARE = secrets.token_hex(16)
 
 
 def on_loopback(broker):
@@ -88,8 +91,10 @@ class Peer:
         self._client.loop_stop()
         del self._client
 
-    def publish(self, name, payload, **options):
-        self._client.publish(name, payload, qos=1, **options).wait_for_publish(30)
+    def publish(self, name, payload, *, wait=True):
+        sending = self._client.publish(name, payload, qos=1)
+        if wait:
+            sending.wait_for_publish(30)
 
     def send(self, deliveries):
         """Publish messages as their devices, and wait for the receipts."""

@@ -21,6 +21,7 @@ from ictaphone_cloud.episodes import episode_id
 from ictaphone_cloud.ingest.intake import Delivery, Intake
 from ictaphone_cloud.settings import CatalogueSettings
 from ictaphone_cloud.wearers import save_wearer
+from ictaphone_deploy.servers import free_port
 
 START = datetime(2026, 3, 2, 9, 0, tzinfo=UTC)
 MICROVOLTS_PER_COUNT = 4.5e6 / 24 / 2**23
@@ -233,3 +234,11 @@ def with_new_catalogue(archive, file):
 
 def at(seconds):
     return START + timedelta(seconds=seconds)
+
+
+def unreachable_store(archive):
+    """The same catalogue, with an S3 endpoint on which nothing listens."""
+    store = archive.settings.store.model_copy(
+        update={"endpoint": f"http://127.0.0.1:{free_port()}"}
+    )
+    return Archive(archive.settings.model_copy(update={"store": store}))

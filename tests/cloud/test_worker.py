@@ -11,7 +11,7 @@ from ictaphone_cloud.inventory import count_stored
 from ictaphone_deploy.servers import free_port
 from ictaphone_device.spool import Spool
 from ictaphone_device.uplink import Uplink
-from tests.cloud.running import Peer, WorkerProcess, get, metric, on_loopback, worker
+from tests.cloud.running import SHARE, Peer, WorkerProcess, get, metric, on_loopback, worker
 from tests.cloud.stored import START, Headband, add_wearer, bucket, noise, write_settings
 from tests.support import wait_until
 
@@ -45,14 +45,26 @@ def test_workers_in_one_group_divide_the_messages(either_archive, mosquitto):
     broker, bands = on_loopback(mosquitto), [Headband(f"band-{n}") for n in range(4)]
     segments = [band.segment(second, noise(250)) for second in range(20) for band in bands]
     with (
-        worker(either_archive, broker, share="ingest") as first,
-        worker(either_archive, broker, share="ingest") as second,
+        worker(either_archive, broker, share=SHARE) as first,
+        worker(either_archive, broker, share=SHARE) as second,
         Peer(broker, "peer", RECEIPTS) as peer,
     ):
         peer.send(segments)
         shares = [metric(port, "ictaphone_messages_total") for port in (first, second)]
     assert sum(shares) == count_stored(either_archive)["segments"] == 80
     assert min(shares) >= 20
+
+
+def test_resending_to_a_worker_that_is_held_up_does_not_add_to_its_work(archive, mosquitto):
+    broker, segment = on_loopback(mosquitto), Headband().segment(0, noise(250))
+    with worker(archive, broker) as port, Peer(broker, "peer", RECEIPTS) as peer:
+        with archive.engine.begin() as connection:
+            connection.exec_driver_sql("BEGIN IMMEDIATE")
+            for _ in range(20):
+                peer.publish(topic(segment.device, segment.kind), segment.payload)
+            wait_until(lambda: metric(port, "ictaphone_messages_total", outcome="repeated") == 19)
+        wait_until(lambda: peer.receipts)
+        assert metric(port, "ictaphone_messages_total", outcome="stored") == 1
 
 
 def test_an_alarm_overtakes_a_backlog_that_then_catches_up(archive, mosquitto, tmp_path):

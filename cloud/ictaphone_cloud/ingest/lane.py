@@ -5,6 +5,7 @@ import logging
 import queue
 import secrets
 import socket
+import sys
 import threading
 import time
 from collections.abc import Sequence
@@ -31,6 +32,11 @@ def _send_at_once(_: Client, __: Any, connection: Any) -> None:
     connection.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
 
 
+def _identity(message: MQTTMessage) -> tuple[str, bytes]:
+    """The topic, and enough of the message to hold its checksum."""
+    return message.topic, bytes(message.payload[:128])
+
+
 class Lane:
     """The broker's session is clean and its acknowledgements only pace it: whatever gets no
     receipt, for whatever reason, the device sends again."""
@@ -47,6 +53,7 @@ class Lane:
         self.name, self.subscribed = name, False
         self._filters, self._intake, self._metrics, self._stop = filters, intake, metrics, stop
         self._waiting: queue.Queue[MQTTMessage] = queue.Queue(_WAITING)
+        self._in_hand: set[tuple[str, bytes]] = set()
         metrics.waiting.labels(name).set_function(self._waiting.qsize)
         client = mqtt_client(broker, f"ingest_{name}_{secrets.token_hex(6)}", manual_ack=True)
         client.on_socket_open = _send_at_once
@@ -93,14 +100,20 @@ class Lane:
         self.subscribed = False
         if not self._stop.is_set():
             self._metrics.failures.labels("broker").inc()
-            _log.warning("no connection to the broker", extra={"lane": self.name})
+            # paho calls this while it handles the failure, and passes nothing of it.
+            details = {"lane": self.name, "reason": str(sys.exception() or "disconnected")}
+            _log.warning("no connection to the broker", extra=details)
 
     def _on_message(self, client: Client, _: Any, message: MQTTMessage) -> None:
-        try:
-            self._waiting.put_nowait(message)
-        except queue.Full:
+        # Devices resend to a worker that is behind. Storing each copy would keep it behind.
+        repeated = _identity(message) in self._in_hand
+        if repeated or self._waiting.full():
             client.ack(message.mid, message.qos)
-            self._metrics.messages.labels(message.topic.rpartition("/")[2], "dropped").inc()
+            kind = message.topic.rpartition("/")[2]
+            self._metrics.messages.labels(kind, "repeated" if repeated else "dropped").inc()
+        else:
+            self._in_hand.add(_identity(message))
+            self._waiting.put(message)
 
     def _run(self) -> None:
         while not self._stop.is_set():
@@ -120,6 +133,7 @@ class Lane:
                 self._store(deliveries)
                 waited_s = time.monotonic() - messages[0].timestamp
                 self._metrics.latency.labels(self.name).observe(waited_s)
+            self._in_hand.difference_update([_identity(message) for message in messages])
 
     def _store(self, deliveries: list[Delivery]) -> None:
         for pause_s in _RETRY_AFTER_S:

@@ -36,7 +36,7 @@ def run_worker(archive: Archive, stop: threading.Event) -> None:
     settings, metrics = archive.settings, Metrics()
     if settings.broker is None:
         raise IctaphoneError("Ingest needs a broker. Add a [broker] table to the settings.")
-    group = f"$share/{settings.ingest.share}/" if settings.ingest.share else ""
+    group = f"$share/{share.get_secret_value()}/" if (share := settings.ingest.share) else ""
     lanes = [
         Lane(
             name,

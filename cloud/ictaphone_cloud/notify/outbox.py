@@ -55,7 +55,7 @@ def queue_events(connection: Connection, records: Iterable[Checked], now: dateti
 
 def requeue_recording(connection: Connection, device: str, recording: str, now: datetime) -> None:
     """After a clock was corrected, an alarm may turn out to be another wearer's."""
-    events, told = schema.events, schema.notifications
+    events, told, contacts = schema.events, schema.notifications, schema.contacts
     for row in connection.execute(
         select(events, schema.recordings.c.origin, schema.episodes.c.cause)
         .join_from(events, schema.recordings, schema.of_its_recording(events))
@@ -64,12 +64,10 @@ def requeue_recording(connection: Connection, device: str, recording: str, now: 
         .where(events.c.type.in_(sorted(TOLD_EVENTS)))
     ).all():
         same = (told.c.device == device) & (told.c.subject == row.id)
-        wearers_told = set(
-            connection.scalars(select(schema.contacts.c.wearer).join(told).where(same))
-        )
+        wearer = _wearer(connection, device, row.time, now)
+        theirs = told.c.contact.in_(select(contacts.c.id).where(contacts.c.wearer == wearer))
+        connection.execute(told.delete().where(same, ~theirs, told.c.sent.is_(None)))
         connection.execute(told.update().where(same).values(happened=row.time))
-        if wearers_told and _wearer(connection, device, row.time, now) in wearers_told:
-            continue
         detail = row.fault or row.cause or ""
         queue(connection, Notice(device, row.id, row.type, detail, row.origin, row.time), now)
 

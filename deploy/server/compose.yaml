@@ -1,0 +1,110 @@
+# A clinic's server on one machine. docs/server.md says how to start it.
+name: ictaphone
+
+x-ictaphone: &ictaphone
+  build:
+    context: ../..
+    dockerfile: deploy/server/Dockerfile
+  user: ${OWNER:?run ./make-secrets}
+  read_only: true
+  tmpfs: [/tmp]
+  cap_drop: [ALL]
+  restart: unless-stopped
+  environment:
+    ICTAPHONE_CATALOGUE_URL: postgresql://ictaphone:${DATABASE_PASSWORD}@database/ictaphone
+    ICTAPHONE_STORE_ACCESS_KEY: ${S3_ACCESS_KEY}
+    ICTAPHONE_STORE_SECRET_KEY: ${S3_SECRET_KEY}
+    ICTAPHONE_INGEST_SHARE: ${INGEST_SHARE}
+  depends_on:
+    database: {condition: service_healthy}
+    s3: {condition: service_healthy}
+
+services:
+  broker:
+    image: eclipse-mosquitto:2.0
+    user: ${OWNER}
+    restart: unless-stopped
+    ports: ["8883:8883"]
+    volumes:
+      - ./mosquitto.conf:/mosquitto/config/mosquitto.conf:ro
+      - ./acl:/mosquitto/config/acl:ro
+      - ./state/authority/broker:/mosquitto/tls:ro
+
+  s3:
+    image: chrislusf/seaweedfs:4.48
+    restart: unless-stopped
+    entrypoint: [weed]
+    # Its other ports ask for no credentials, so only S3's leaves the container.
+    command:
+      - -logtostderr
+      - server
+      - -dir=/data
+      - -ip=127.0.0.1
+      - -ip.bind=127.0.0.1
+      - -master.telemetry=false
+      - -volume.max=0
+      - -s3
+      - -s3.ip.bind=0.0.0.0
+      - -s3.port=8333
+      - -s3.port.iceberg=0
+      - -s3.port.lance=0
+    environment:
+      AWS_ACCESS_KEY_ID: ${S3_ACCESS_KEY}
+      AWS_SECRET_ACCESS_KEY: ${S3_SECRET_KEY}
+      WEED_S3_SSE_KEY: ${S3_ENCRYPTION_KEY}
+    volumes: [bucket:/data]
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:8333/healthz"]
+      interval: 5s
+      retries: 24
+
+  database:
+    image: postgres:15
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: ictaphone
+      POSTGRES_PASSWORD: ${DATABASE_PASSWORD}
+    volumes: [catalogue:/var/lib/postgresql/data]
+    healthcheck:
+      test: [CMD, pg_isready, -h, 127.0.0.1, -U, ictaphone]
+      interval: 5s
+      retries: 24
+
+  ingest:
+    <<: *ictaphone
+    command: [ingest]
+    deploy: {replicas: 2}
+    volumes:
+      - ./cloud.toml:/etc/ictaphone/cloud.toml:ro
+      - ./state/authority/ingest:/state/authority/ingest:ro
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:9100/readyz')"]
+
+  site:
+    <<: *ictaphone
+    command: [serve]
+    # Plain HTTP, for a TLS proxy on this machine.
+    ports: ["127.0.0.1:8080:8080"]
+    volumes: [./cloud.toml:/etc/ictaphone/cloud.toml:ro]
+    healthcheck:
+      test: [CMD, python, -c, "import urllib.request as r; r.urlopen('http://127.0.0.1:8080/healthz')"]
+
+  retention:
+    <<: *ictaphone
+    entrypoint: [sh, -c, "ictaphone cloud retention && sleep 86400"]
+    init: true
+    volumes: [./cloud.toml:/etc/ictaphone/cloud.toml:ro]
+
+  # docker compose run --rm admin COMMAND. Only this container sees the authority's key.
+  admin:
+    <<: *ictaphone
+    profiles: [admin]
+    restart: "no"
+    working_dir: /state
+    volumes:
+      - ./cloud.toml:/etc/ictaphone/cloud.toml:ro
+      - ./state:/state
+
+volumes:
+  bucket:
+  catalogue:

@@ -1,0 +1,165 @@
+"""deploy/server, as far as it can be run without Docker. test_access.py runs Mosquitto's part."""
+
+import json
+import os
+import shutil
+import subprocess
+import sysconfig
+from pathlib import Path
+from string import Template
+
+import pytest
+import yaml
+
+from ictaphone.settings import load_settings
+from ictaphone_cloud import commands
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.episodes import list_episodes
+from ictaphone_cloud.erasure import erase_wearer
+from ictaphone_cloud.reviews import add_review
+from ictaphone_cloud.settings import CloudSettings
+from ictaphone_cloud.span import read_span
+from ictaphone_cloud.store import StoreError
+from ictaphone_deploy.process import LOOPBACK, Process
+from ictaphone_deploy.servers import free_port
+from tests.cloud.running import get
+from tests.cloud.servers import SERVER_FILES
+from tests.cloud.stored import START, Headband, add_wearer, at, bucket, ingest, noise
+from tests.support import wait_until
+
+ROLES = ("ingest", "site", "admin")
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("compose") / "server"
+    shutil.copytree(SERVER_FILES, folder, ignore=shutil.ignore_patterns(".env", "state"))
+    subprocess.run([folder / "make-secrets"], check=True, capture_output=True)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def services(folder):
+    secrets = dict(line.split("=") for line in (folder / ".env").read_text().splitlines())
+    text = (folder / "compose.yaml").read_text().replace(":?run ./make-secrets", "")
+    return yaml.safe_load(Template(text).substitute(secrets))["services"]
+
+
+@pytest.fixture(scope="module")
+def s3_port(folder, services):
+    """Compose's S3 server, on loopback, with an identity for each of the AWS policies."""
+    port, data = free_port(), folder / "data"
+    data.mkdir()
+    policies = {role: (folder / f"aws/s3-{role}.json").read_text() for role in ROLES}
+    identities = {
+        "identities": [
+            {
+                "name": role,
+                "credentials": [{"accessKey": role, "secretKey": role}],
+                "policyNames": [role],
+            }
+            for role in ROLES
+        ],
+        "policies": [
+            {"name": role, "content": text.replace("BUCKET", "ictaphone")}
+            for role, text in policies.items()
+        ],
+    }
+    (folder / "s3.json").write_text(json.dumps(identities))
+    here = {"-dir=/data": f"-dir={data}", "-s3.port=8333": f"-s3.port={port}"}
+    command = [
+        Path(sysconfig.get_path("scripts")) / "weed",
+        *(here.get(word, word).replace("0.0.0.0", LOOPBACK) for word in services["s3"]["command"]),
+        *(f"-{part}.port={free_port()}" for part in ("master", "volume", "filer")),
+        *(f"-s3.config={folder / 's3.json'}", "-master.volumeSizeLimitMB=64"),
+    ]
+    environment = os.environ | services["s3"]["environment"]
+    with Process("S3", command, folder / "s3.log", port=port, environment=environment, grace_s=0):
+        wait_until(lambda: get(port, "/healthz")[0] == 200)
+        yield port
+
+
+@pytest.fixture
+def open_as(folder, services, s3_port, tmp_path):
+    text = (folder / "cloud.toml").read_text().replace("s3:8333", f"{LOOPBACK}:{s3_port}")
+    (tmp_path / "cloud.toml").write_text(text)
+
+    def open_as(role=None):
+        environment = services["admin"]["environment"] | {
+            "ICTAPHONE_CATALOGUE_URL": "sqlite:///c.db"
+        }
+        if role:
+            environment |= {"ICTAPHONE_STORE_ACCESS_KEY": role, "ICTAPHONE_STORE_SECRET_KEY": role}
+        return Archive(load_settings(CloudSettings, tmp_path / "cloud.toml", environment))
+
+    with open_as() as archive:
+        archive.store.create_bucket()
+    return open_as
+
+
+def test_compose_agrees_with_the_settings_and_keeps_the_authoritys_key_to_itself(folder, services):
+    settings = load_settings(
+        CloudSettings, folder / "cloud.toml", services["ingest"]["environment"]
+    )
+    assert settings.broker.uses_tls
+    assert settings.ingest.share
+    assert f"listener {settings.broker.port}" in (folder / "mosquitto.conf").read_text()
+    assert str(settings.ingest.health_port) in services["ingest"]["healthcheck"]["test"][-1]
+    assert {services[name]["command"][0] for name in ("ingest", "site")} <= set(
+        commands.cloud.commands
+    )
+    assert [port for service in services.values() for port in service.get("ports", ())] == [
+        f"{settings.authority.port}:8883",
+        f"{LOOPBACK}:8080:{settings.site.port}",
+    ]
+    for name, service in services.items():
+        for source in (one.split(":")[0] for one in service["volumes"] if one.startswith("./")):
+            assert (folder / source).exists()
+            assert (name == "admin") or not (folder / "state/authority").is_relative_to(
+                folder / source
+            )
+    assert (
+        subprocess.run([folder / "make-secrets"], capture_output=True, check=False).returncode == 2
+    )
+
+
+def test_the_s3_servers_disk_holds_no_plain_text(folder, open_as):
+    def is_on_disk(text):
+        return any(text in file.read_bytes() for file in (folder / "data").glob("*.dat"))
+
+    with open_as() as archive:
+        archive.store.put("encrypted", b"a private note")
+        assert archive.store.get("encrypted") == b"a private note"
+        store = archive.settings.store.model_copy(update={"encryption": None})
+        with Archive(archive.settings.model_copy(update={"store": store})) as plain:
+            plain.store.put("plain", b"a public note")
+    assert (is_on_disk(b"a private note"), is_on_disk(b"a public note")) == (False, True)
+
+
+def test_each_iam_policy_allows_its_work_and_no_more(open_as):
+    band = Headband()
+    messages = [
+        band.segment(0, noise(250), id="s"),
+        *band.seizure(0, 1, 2),
+        band.event(0, "tag", id="e"),
+    ]
+    with open_as("ingest") as worker, open_as("site") as site, open_as("admin") as admin:
+        add_wearer(admin)
+        worker.store.check()
+        ingest(worker, messages)
+        again = ingest(worker, [*messages, band.event(1, "tag", id="e")])
+        assert [receipt.outcome for receipt in again] == 4 * ["stored"] + ["set-aside"]
+        assert read_span(site, "w1", START, at(1)).counts(0, 250)[1].all()
+        add_review(site, "w1", list_episodes(site, "w1")[0].id, author="dr", verdict="unsure")
+        for forbidden in (
+            lambda: worker.store.get("v1/wearers/w1/profile/00000001.json"),
+            lambda: worker.store.put("v1/devices/band-1/registration/00000009.json", b"{}"),
+            lambda: worker.store.delete(["v1/devices/band-1/segment/s"]),
+            lambda: site.store.put("v1/devices/band-1/segment/t", b""),
+            lambda: site.store.delete(["v1/devices/band-1/segment/s"]),
+        ):
+            with pytest.raises(StoreError, match="AccessDenied"):
+                forbidden()
+        assert not admin.store.keeps_versions()
+        erase_wearer(admin, "w1")
+        assert len(bucket(admin, "v1/")) == 1
