@@ -23,6 +23,7 @@ from ictaphone_device.wearer.announcer import Announcer
 from ictaphone_device.wearer.battery import Battery
 from ictaphone_device.wearer.contact import Contact
 from ictaphone_device.wearer.detection import Detection
+from ictaphone_device.wearer.dropouts import Dropouts
 from ictaphone_device.wearer.faults import Faults
 from ictaphone_device.wearer.movement import Movement
 from ictaphone_device.wearer.mute import Mute
@@ -88,17 +89,20 @@ def assemble(
     recorder = Recorder(spool, stamp, time, settings.sound)
     announcer = Announcer(phrasebook, speaker, time, settings.alerts.volume)
     contact = Contact(labels, detection.montage, announcer, recorder)
-    battery = Battery(settings.board.low_battery_percent)
+    dropouts, battery = Dropouts(), Battery(settings.board.low_battery_percent)
     listening = Listening(settings.sound, labels, speaker, time)
     upkeep = Upkeep(settings.upload, spool, uplink, recorder, time)
-    parts = detection, contact, battery, phrasebook, listening, speaker, recorder, upkeep
+    parts = detection, contact, dropouts, battery, phrasebook, listening, speaker, recorder, upkeep
     return Daemon(
         time=time,
         detection=detection,
         movement=Movement(settings.movement),
         contact=contact,
+        dropouts=dropouts,
         battery=battery,
-        alarm=Alarm(settings.alerts, announcer, recorder, time),
+        alarm=Alarm(
+            settings.alerts, announcer, recorder, time, chime_above=detection.building_above
+        ),
         mute=Mute(announcer, recorder, time),
         faults=Faults(announcer, recorder, time),
         announcer=announcer,

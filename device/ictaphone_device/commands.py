@@ -1,12 +1,9 @@
 """`ictaphone device`: run the headband, talk to it, and check its hardware."""
 
 import json
-import logging
 import math
 import os
-import signal
 import sys
-import threading
 from datetime import datetime, timedelta
 from importlib.util import find_spec
 from pathlib import Path
@@ -90,10 +87,6 @@ def run(
         raise click.UsageError("--speed and --skip need --replay or --synthetic.")
     if not simulated:
         _require_buses()
-    stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        # A handler that took the event's lock could deadlock the thread that it interrupts.
-        signal.signal(number, lambda *_: threading.Thread(target=stop.set).start())
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     recording = hints.read(replay) if replay else None
 
@@ -114,11 +107,10 @@ def run(
         )
     else:
         source = Source.headband(settings)
-    logging.basicConfig(level=logging.INFO, format="%(levelname)s: %(message)s")
-    sys.setswitchinterval(0.001)  # The speaker's thread must not wait long for the others.
     folder = data or (_own_data() if simulated else _installed_data())
     start = start + timedelta(seconds=skip) if start and simulated else None
-    service.run(settings, source, folder, audio_out=audio_out, start=start, stop=stop)
+    with service.own_process() as stop:
+        service.run(settings, source, folder, audio_out=audio_out, start=start, stop=stop)
 
 
 @device.command()

@@ -24,6 +24,7 @@ from ictaphone_device.wearer.announcer import Announcer
 from ictaphone_device.wearer.battery import Battery
 from ictaphone_device.wearer.contact import Band, Contact
 from ictaphone_device.wearer.detection import Detection
+from ictaphone_device.wearer.dropouts import Dropouts
 from ictaphone_device.wearer.faults import Faults
 from ictaphone_device.wearer.movement import Movement
 from ictaphone_device.wearer.mute import Mute
@@ -40,6 +41,7 @@ class Daemon:
     detection: Detection
     movement: Movement
     contact: Contact
+    dropouts: Dropouts
     battery: Battery
     alarm: Alarm
     mute: Mute
@@ -52,14 +54,16 @@ class Daemon:
     watched: Sequence[Fallible]
 
     def step(self, block: Block) -> None:
+        self.speaker.advance_to(block.end_s)
         worn = self.contact.band is not Band.OFF
         seconds = self.detection.process(block.eeg, block.lead_off)
         self.movement.process(block.motion_g)
-        self.recorder.add(block, seconds)
 
         self.mute.update()
         self.alarm.update(seconds, self.movement.convulsion_s if worn else None)
+        self.recorder.add(block, seconds)
         self.contact.update(seconds, block.lead_off)
+        self.dropouts.update(seconds, block.lost)
         self.battery.update(block.battery_percent)
 
         problems = dict(block.faults)
@@ -69,7 +73,6 @@ class Daemon:
 
         quiet = self.movement.moving or self.mute.active
         self.listening.update(block, alarm=self.alarm.active, quiet=quiet)
-        self.speaker.advance_to(block.end_s)
 
     def close(self) -> None:
         self.alarm.close()

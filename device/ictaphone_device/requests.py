@@ -53,7 +53,9 @@ class Requests:
             except ValidationError as error:
                 first = error.errors()[0]
                 raise IctaphoneError(f"{first['loc'][0]}: {first['msg']}.") from None
-            return self._reporter.report()
+            report = self._reporter.report()
+        self._daemon.recorder.settle()  # So that what is reported would outlast a crash.
+        return report
 
     def press(self, gesture: Gesture) -> None:
         alarm, mute = self._daemon.alarm, self._daemon.mute
@@ -71,8 +73,8 @@ class Requests:
             self.mute()
 
     @validate_call
-    def tag(self, note: _Note = "", voice: bool = True) -> None:
-        daemon, note_s = self._daemon, self._settings.alerts.voice_note_s * voice
+    def tag(self, note: _Note = "") -> None:
+        daemon, note_s = self._daemon, self._settings.alerts.voice_note_s
         episode = daemon.recorder.new_episode("tag", daemon.time.now_s)
         daemon.announcer.say("voice-note" if note_s else "tagged")
         daemon.recorder.event(EventType.TAG, episode=episode, text=note)

@@ -3,10 +3,15 @@
 import errno
 import fcntl
 import logging
+import queue
+import signal
+import sys
 import threading
 import time
-from contextlib import ExitStack, closing
+from collections.abc import Iterator
+from contextlib import ExitStack, closing, contextmanager
 from datetime import datetime
+from logging.handlers import QueueHandler, QueueListener
 from pathlib import Path
 
 from ictaphone.errors import IctaphoneError
@@ -19,6 +24,7 @@ from ictaphone_device.audio.phrasebook import Phrasebook
 from ictaphone_device.audio.speaker import Speaker
 from ictaphone_device.audio.tape import Tape
 from ictaphone_device.hardware.panel import Panel
+from ictaphone_device.linux import return_freed_memory
 from ictaphone_device.requests import Requests
 from ictaphone_device.settings import DeviceSettings
 from ictaphone_device.spool import Lane
@@ -30,6 +36,25 @@ log = logging.getLogger(__name__)
 
 _GIVE_UP_AFTER_S = 60.0
 _LAST_EVENTS_S = 2.0
+
+
+@contextmanager
+def own_process() -> Iterator[threading.Event]:
+    """Set up a process that is the daemon's alone. The event is set by SIGTERM or Ctrl-C."""
+    stop = threading.Event()
+    for number in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(number, lambda *_: stop.set())  # Safe, since this thread never waits on it.
+    sys.setswitchinterval(0.001)  # The speaker's thread must not wait long for the others.
+    # The log goes to a disk too, so it is written by a thread of its own.
+    lines: queue.SimpleQueue[logging.LogRecord] = queue.SimpleQueue()
+    form = "%(levelname)s: %(message)s"
+    logging.basicConfig(level=logging.INFO, format=form, handlers=[QueueHandler(lines)])
+    scribe = QueueListener(lines, logging.StreamHandler())
+    scribe.start()
+    try:
+        yield stop
+    finally:
+        scribe.stop()
 
 
 def run(
@@ -66,6 +91,7 @@ def run(
         requests, watchdog = Requests(daemon, reporter, settings), Watchdog()
         if writable:
             parts.enter_context(control.serving(data, requests.handle))
+        return_freed_memory()
         log.info("Recording %s (%s) into %s", ", ".join(source.labels), source.origin, data)
 
         with closing(daemon), closing(Stream(source.job, timebase, source.replay)) as stream:
@@ -130,8 +156,9 @@ def _wait_for_receipts(uplink: Uplink, reporter: Reporter, stop: threading.Event
     """Once told to stop, wait only a moment, and only for events. The rest stays in the spool."""
     receipts, progress_s = uplink.receipts, time.monotonic()
     while uplink.backlog and time.monotonic() - progress_s < _GIVE_UP_AFTER_S:
-        if stop.wait(0.05):
+        if stop.is_set():
             break
+        time.sleep(0.05)
         reporter.publish()
         if uplink.receipts > receipts:
             receipts, progress_s = uplink.receipts, time.monotonic()

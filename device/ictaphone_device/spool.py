@@ -7,6 +7,7 @@ import shutil
 import threading
 from collections import deque
 from collections.abc import Callable, Container
+from contextlib import suppress
 from enum import StrEnum
 from pathlib import Path
 
@@ -19,6 +20,9 @@ LAYOUT = "v1"
 RESERVE_BYTES = 200_000_000
 MEMORY_BYTES = 4_000_000
 """How much waits in memory, still bound for the cloud, while the disk takes nothing."""
+SPARED = 8
+"""The newest background outlasts a full disk, since it may be the minute before an episode."""
+_PARTIAL = ".partial"
 
 
 class Lane(StrEnum):
@@ -54,9 +58,12 @@ class Spool:
         self._lock = threading.RLock()
         self._lanes = {lane: self._scan(lane) for lane in Lane}
         self._unwritten: dict[int, tuple[Lane, bytes]] = {}
-        self._failing = False
+        self.failing = False
+        """Whether the last attempt to write went wrong."""
         last = max((max(numbers, default=0) for numbers in self._lanes.values()), default=0)
         self._numbers = itertools.count(last + 1)
+        for lane in Lane:
+            self._adopt_partial(lane)
 
     def __len__(self) -> int:
         return sum(map(self.count, Lane))
@@ -64,11 +71,6 @@ class Spool:
     def count(self, lane: Lane) -> int:
         """Takes no lock, so it never waits for the disk."""
         return len(self._lanes[lane])
-
-    @property
-    def failing(self) -> bool:
-        """Whether the last attempt to write went wrong."""
-        return self._failing
 
     def put(self, header: Record, body: bytes = b"", *, episode: bool = False) -> int:
         """Store a record, safe from a power cut, and return its number.
@@ -133,12 +135,21 @@ class Spool:
         except OSError:
             return deque()
 
+    def _adopt_partial(self, lane: Lane) -> None:
+        """A process that dies while the disk syncs leaves a whole record under this name."""
+        partial = self.folder / lane / _PARTIAL
+        with suppress(OSError, MessageError):
+            decode(partial.read_bytes())
+            number = next(self._numbers)
+            partial.rename(self._path(lane, number))
+            self._lanes[lane].append(number)
+
     def _write_pending(self) -> None:
         try:
             for number, (lane, message) in list(self._unwritten.items()):
                 write_durably(self._path(lane, number), message)
                 del self._unwritten[number]
-            self._failing = False
+            self.failing = False
         except OSError as error:
             self._fail(error)
             while sum(len(message) for _, message in self._unwritten.values()) > MEMORY_BYTES:
@@ -151,7 +162,7 @@ class Spool:
             free = self._free_bytes(self.folder)
             if free < self._reserve_bytes:
                 # A tenth more than is needed, so that this happens seldom.
-                while self._lanes[Lane.BACKGROUND] and free < 1.1 * self._reserve_bytes:
+                while self.count(Lane.BACKGROUND) > SPARED and free < 1.1 * self._reserve_bytes:
                     self._drop(Lane.BACKGROUND, self._lanes[Lane.BACKGROUND][0])
                     self.discarded += 1
                     free = self._free_bytes(self.folder)
@@ -187,15 +198,15 @@ class Spool:
                 self._fail(error)
 
     def _fail(self, error: OSError) -> None:
-        if not self._failing:
+        if not self.failing:
             log.error("The spool cannot write: %s", error)
-        self._failing = True
+        self.failing = True
 
 
 def write_durably(path: Path, content: bytes) -> None:
     """After a power cut the file is either whole or as it was."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(".partial")
+    partial = path.with_name(_PARTIAL)
     with partial.open("wb") as file:
         file.write(content)
         file.flush()

@@ -1,5 +1,6 @@
 """A daemon as a wearer would run it, for the device's benchmarks to watch."""
 
+import os
 import sys
 import tempfile
 from contextlib import ExitStack, contextmanager, suppress
@@ -39,9 +40,17 @@ class Running:
         daemon = psutil.Process(self.process.pid)
         return [daemon, *daemon.children()]
 
-    def memory_mb(self, measure):
-        """ "rss" counts a page that both processes share twice; "uss" leaves shared ones out."""
-        return sum(getattr(each.memory_full_info(), measure) for each in self.processes()) / 1e6
+    def memory_mb(self):
+        """All that is resident, counting once the libraries that the reader shares."""
+        daemon, *others = self.processes()
+        private = sum(other.memory_full_info().uss for other in others)
+        return (daemon.memory_info().rss + private) / 1e6
+
+
+def _prioritize(pid, nice):
+    with suppress(PermissionError):
+        for thread in psutil.Process(pid).threads():
+            os.setpriority(os.PRIO_PROCESS, thread.id, nice)
 
 
 @contextmanager
@@ -65,5 +74,9 @@ def running(*flags, card=True, sound="always", prepare=lambda data: None, accept
             "daemon", command, folder / "log", environment=pulse and pulse.environment
         )
         daemon = Running(folder / "data", parts.enter_context(process), pulse)
+        if card:
+            # As the systemd unit has it. The sound server stands for hardware, which is never late.
+            _prioritize(process.pid, -5)
+            _prioritize(pulse.pid, -20)
         wait_until(lambda: (daemon.ask() or {}).get("state") == "monitoring", 120)
         yield daemon

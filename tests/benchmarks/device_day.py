@@ -15,7 +15,7 @@ def main(hours):
     cycles = [[] for _ in range(round(3600 * hours / CYCLE_S))]
     with running("--synthetic", "--speed", 10_000, card=False, sound="alarm") as daemon:
         while (report := daemon.ask())["position_s"] < CYCLE_S * len(cycles):
-            cycles[int(report["position_s"] // CYCLE_S)].append(daemon.memory_mb("rss"))
+            cycles[int(report["position_s"] // CYCLE_S)].append(daemon.memory_mb())
             time.sleep(0.25)
     # In the first half hour everything is used for the first time.
     first_mb, last_mb = statistics.median(cycles[1]), statistics.median(cycles[-1])

@@ -7,7 +7,7 @@ from ictaphone.errors import IctaphoneError
 from ictaphone_device.hardware.panel import Gesture, Light
 
 
-def live(rig, until_s, *, seizure=(0, 0), blind_from_s=math.inf, shaking=(0, 0), probability=0.01):
+def live(rig, until_s, *, seizure=(0, 0), blind_from_s=math.inf, shaking=(0, 0), probability=0.0):
     """Give the alarm a detector's verdicts. A seizure is found 5 s in, and held for 30 s after."""
     while rig.time.now_s < until_s:
         rig.time.advance(250, round(rig.time.now_s * 1e9))
@@ -99,8 +99,8 @@ def test_the_wording_can_be_pull_over(rig):
 
 
 def test_the_early_chime_is_optional_and_sparing(rig):
-    assert not live(rig(), 200, probability=0.6).said
-    assert live(rig(alerts={"early_chime": True}), 200, probability=0.6).times_of("chime") == [
+    assert not live(rig(), 200, probability=0.999).said
+    assert live(rig(alerts={"early_chime": True}), 200, probability=0.999).times_of("chime") == [
         1,
         121,
     ]

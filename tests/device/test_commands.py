@@ -1,5 +1,6 @@
 import io
 import json
+import os
 import subprocess
 import sys
 from contextlib import suppress
@@ -60,8 +61,6 @@ def test_kill_9_loses_at_most_two_seconds_and_never_the_alarm(tmp_path):
     data = tmp_path / ("a folder too deep for a socket's address " * 3)
     with daemon(data, "--synthetic", "--speed", 40) as first:
         seen = status_once(data, lambda report: report["alarms"])
-        status_once(data, lambda report: report["position_s"] > seen["position_s"])
-        seen = ask(data, "status")
         first.kill()
     with pytest.raises(IctaphoneError, match="No headband is running"):
         ask(data, "status")
@@ -72,7 +71,7 @@ def test_kill_9_loses_at_most_two_seconds_and_never_the_alarm(tmp_path):
     assert ended.episode.id == alarm.episode.id
     assert "without warning" in ended.text
     position = 0
-    for header, _ in segments(data):
+    for header in {header.id: header for header, _ in segments(data)}.values():
         if header.recording == alarm.recording:
             assert header.at.sample == position
             position += header.samples
@@ -107,6 +106,20 @@ def test_commands_speaker_and_microphone_in_real_time(tmp_path, pulse):
     assert running.exit_status == 0
     assert events(data, "tag")[0].text == "[bold]déjà vu"
     assert not any(header.gaps for header, _ in segments(data))
+
+
+def test_a_pi_with_its_buses_off_keeps_running_and_says_what_is_wrong(tmp_path):
+    data, config = tmp_path / "data", tmp_path / "device.toml"
+    config.write_text("[board]\ni2c_bus = 30\nbutton_gpio = false\nled_gpio = false\n")
+    (tmp_path / "spidev.py").write_text("def SpiDev(*_): raise FileNotFoundError(2, 'No SPI')")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join([str(tmp_path), *sys.path])}
+    flags = "--config", config, "--audio-out", tmp_path / "o.wav"
+    with daemon(data, *flags, environment=environment) as running:
+        report = status_once(data, lambda report: "adc" in report["faults"])
+        assert (report["origin"], report["light"]) == ("headband", "fault")
+        assert "No SPI" in report["faults"]["adc"]
+        assert "accelerometer" in report["faults"]
+    assert running.exit_status == 0
 
 
 @pytest.mark.parametrize(

@@ -39,7 +39,7 @@ def distorted(change):
     def spoil(board):
         count = board.adc._count
         board.adc._count = lambda at, volts: (
-            change(count(at, volts)) if at == 2 else count(at, volts)
+            list(change(np.array(count(at, volts)))) if at == 2 else count(at, volts)
         )
 
     return spoil

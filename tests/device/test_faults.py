@@ -8,6 +8,7 @@ import socket
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -33,11 +34,11 @@ class Bench:
     def __init__(self, data, caplog):
         self.data, self.stop, self._caplog = data, threading.Event(), caplog
 
-    def run(self, settings=None, *, wearer=WEARER, **simulation):
+    def run(self, settings=None, *, wearer=WEARER, audio_out=None, **simulation):
         settings = DeviceSettings(**(settings or {}))
         replay = Replay(wearer, settings.headband.adc)
         source = Source.simulated("synthetic", replay, Simulation(speed=FAST, **simulation))
-        service.run(settings, source, self.data, stop=self.stop)
+        service.run(settings, source, self.data, audio_out=audio_out, stop=self.stop)
 
     def said(self, phrase):
         return built_in_phrases("en")[phrase] in self._caplog.text
@@ -104,7 +105,9 @@ def test_a_reader_that_is(bench, monkeypatch, blow):
 
 
 def test_a_disk_that_is_filling_gives_up_background_and_says_so(bench):
-    spool.Spool(bench.data / "spool").put(segment("yesterday"))
+    earlier = spool.Spool(bench.data / "spool")
+    for name in ["yesterday", *(f"s{number}" for number in range(spool.SPARED))]:
+        earlier.put(segment(name))
     bench.run({"upload": {"keep_free_mb": 10**9}})
     bench.assert_alarm_and_fault("disk-full")
     assert events(bench.data, "discarded")
@@ -135,6 +138,13 @@ def test_a_corrupt_spool_record(bench, nats):
     found = {each.id: each for each in cloud.headers if each.kind == "event"}
     bench.assert_alarm_and_fault("spool-damaged", found.values())
     assert not len(spool.Spool(bench.data / "spool"))
+
+
+def test_a_speaker_that_takes_nothing(bench):
+    bench.run(audio_out=Path("/dev/full"))
+    assert [event.fault for event in events(bench.data, "fault")] == ["speaker"]
+    assert len(events(bench.data, "alarm")) == 1
+    assert not bench.said("fits")  # It would have counted as heard.
 
 
 def test_no_network(bench, monkeypatch):

@@ -37,7 +37,7 @@ def swell(seconds, peak=0.8):
 )
 def test_whatever_happens_nothing_clicks_or_passes_the_ceiling(steps):
     mixer, heard = Mixer(), [steady(0)]
-    for action, frames in [("feed", 800), ("feed", 800), *steps, ("hush", BLOCK), ("wait", BLOCK)]:
+    for action, frames in [*[("feed", 800)] * 4, *steps, ("hush", BLOCK), ("wait", BLOCK)]:
         if action in ("feed", "flood"):
             mixer.feed(steady(1.5, BLOCK if action == "feed" else 10 * BLOCK))
         elif action == "say":

@@ -1,4 +1,4 @@
-from ictaphone.wire.message import decode
+from ictaphone.wire.message import decode, encode
 from ictaphone_device.spool import MEMORY_BYTES, Lane, Spool
 from tests.device.records import event, segment
 
@@ -23,6 +23,15 @@ def test_records_outlive_the_process_and_leave_by_urgency_then_age(tmp_path):
     assert not len(Spool(tmp_path))
 
 
+def test_a_record_caught_by_a_crash_is_kept_if_it_is_whole(tmp_path):
+    whole, cut_short = encode(event("alarm")), encode(segment("torn"))[:-1]
+    for lane, content in [("event", whole), ("background", cut_short)]:
+        (tmp_path / "v1" / lane).mkdir(parents=True)
+        (tmp_path / "v1" / lane / ".partial").write_bytes(content)
+    spool = Spool(tmp_path)
+    assert (drain(spool), spool.damaged) == (["alarm"], 0)
+
+
 def test_a_corrupt_record_is_set_aside_and_the_rest_go_on(tmp_path):
     spool = Spool(tmp_path)
     for name in "abc":
@@ -35,15 +44,15 @@ def test_a_corrupt_record_is_set_aside_and_the_rest_go_on(tmp_path):
 
 def test_a_full_disk_costs_the_oldest_background_and_no_episode(tmp_path):
     def free_bytes(folder):
-        return 1000 - 100 * len(list(folder.glob("*/0*")))
+        return 1700 - 100 * len(list(folder.glob("*/0*")))
 
     spool = Spool(tmp_path, reserve_bytes=500, free_bytes=free_bytes)
     spool.keep(spool.put(segment("before")))
     spool.put(segment("during"), episode=True)
-    for number in range(10):
+    for number in range(20):
         spool.put(segment(f"s{number}"))
-    assert (spool.full, spool.discarded) == (True, 6)
-    assert drain(spool) == ["before", "during", "s6", "s7", "s8", "s9"]
+    assert (spool.full, spool.discarded) == (True, 10)
+    assert drain(spool) == ["before", "during", *(f"s{number}" for number in range(10, 20))]
     spool.put(event("later"))
     assert not spool.full
 

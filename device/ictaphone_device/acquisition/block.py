@@ -58,11 +58,10 @@ class Block:
         g = np.where(self.motion_lost, np.nan, self.motion_counts * self.g_per_count)
         return g.astype(np.float32)
 
-    def motion_on_the_eeg_grid(self) -> Acceleration | None:
-        if self.motion_lost.all():
-            return None
-        samples = self.stop - self.start
-        return self.motion_g[:, np.arange(samples) * len(self.motion_lost) // samples]
+    @property
+    def attached_eeg(self) -> Microvolts:
+        """With a gap wherever an electrode was off, since its swing to the rail is not EEG."""
+        return np.where(self.lead_off, np.float32("nan"), self.eeg)
 
 
 def decode_frames(frames: bytes, channels: int) -> tuple[NDArray[np.int32], Counts]:

@@ -19,6 +19,8 @@ from ictaphone_device.acquisition.sensors import Sensors
 from ictaphone_device.acquisition.timeline import Timeline
 from ictaphone_device.hardware.ads1299 import AdcConfig, Ads1299
 from ictaphone_device.hardware.buses import Board, ChipError
+from ictaphone_device.linux import ask_for_real_time
+from ictaphone_device.simulated.board import SimulatedBoard
 
 _PRIORITY = 40  # Below the kernel's interrupt threads, at 50.
 _RETRY_S = 0.2
@@ -81,8 +83,7 @@ def main(daemon: Connection) -> None:
     board, due_ns = _board(job, daemon)
     waits = isinstance(job.board, Simulation) and job.board.waits
     if not waits:
-        with suppress(PermissionError, AttributeError):
-            os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
+        ask_for_real_time(_PRIORITY)
     courier = _Courier(daemon, Sensors(board, job.adc, accelerometer=job.accelerometer))
     deliver = courier.deliver if waits else courier.batches.put
     timeline = Timeline(job.adc, job.first_sample, due_ns, deliver)
@@ -96,12 +97,10 @@ def main(daemon: Connection) -> None:
 
 
 def _board(job: Job, daemon: Connection) -> tuple[Board, int]:
-    if not isinstance(job.board, Simulation):
-        return job.board, job.due_ns or time.monotonic_ns() + START_UP_NS
-    from ictaphone_device.simulated.board import SimulatedBoard
-
     due_ns = job.due_ns or time.monotonic_ns() + START_UP_NS
-    log = job.board.chip_log.open("ab", buffering=0) if job.board.chip_log else None
+    if not isinstance(job.board, Simulation):
+        return job.board, due_ns
+    log = job.board.chip_log.open("ab") if job.board.chip_log else None
     return SimulatedBoard(job.board, job.adc, daemon.recv, due_ns, log), due_ns
 
 

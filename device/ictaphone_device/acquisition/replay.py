@@ -1,15 +1,17 @@
 """Wires a recording to the simulated headband."""
 
-from collections.abc import Iterator
+from array import array
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ictaphone.electrodes import ECG
 from ictaphone.errors import IctaphoneError
 from ictaphone.filters import Resampler, rate_ratio
 from ictaphone.montage import HEADBAND_ELECTRODES, Derivation, Montage
-from ictaphone.recording import Microvolts, Recording
+from ictaphone.recording import Acceleration, Microvolts, Recording
 from ictaphone.wire.records import MAX_CHANNELS
 from ictaphone_device.hardware.ads1299 import GAINS, AdcConfig
 from ictaphone_device.simulated.scalp import Stretch
@@ -45,9 +47,9 @@ class Replay:
             eeg, g = self._read(start, min(start + step, self._samples))
             for at in range(0, eeg.shape[1], rate_hz):
                 second = np.s_[:, at : at + rate_hz]
-                yield Stretch(eeg[second], None if g is None else g[second])
+                yield Stretch(_rows(eeg[second]), None if g is None else _rows(g[second]))
 
-    def _read(self, start: int, stop: int) -> Stretch:
+    def _read(self, start: int, stop: int) -> tuple[Microvolts, Acceleration | None]:
         up, down = self._ratio.numerator, self._ratio.denominator
         resampler = Resampler(self._recording.rate_hz, self.adc.rate_hz)
         # Begin where the two grids meet, early enough for the filter to have filled.
@@ -61,7 +63,7 @@ class Replay:
         nearest = np.arange(start, stop) * down // up - span[0]
         resampled[~np.isfinite(eeg[:, nearest])] = np.nan
         motion = self._recording.read_motion(*span)
-        return Stretch(resampled, None if motion is None else motion[:, nearest])
+        return resampled, None if motion is None else motion[:, nearest]
 
     def _gain_that_fits(self, adc: AdcConfig) -> int:
         """A file's offsets may be more than the headband's own gain has room for."""
@@ -94,6 +96,11 @@ def _bridge_gaps(eeg: Microvolts) -> Microvolts:
             known = np.flatnonzero(recorded)
             row[:] = np.interp(np.arange(len(row)), known, row[known]) if len(known) else 0
     return bridged
+
+
+def _rows(samples: NDArray[np.float32]) -> list[Sequence[float]]:
+    """Without numpy, which the reader process does not load."""
+    return [array("f", row.astype(np.float32).tobytes()) for row in samples]
 
 
 def _storable(label: str) -> str:

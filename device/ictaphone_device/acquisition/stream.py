@@ -1,7 +1,6 @@
 """The reader process seen from the daemon: blocks without a break, even while it is dead."""
 
 import logging
-import os
 import subprocess
 import sys
 import threading
@@ -94,7 +93,6 @@ class _Reader:
                 [sys.executable, "-Pm", f"{__package__}.reader", str(theirs.fileno())],
                 stdin=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                env=os.environ | {"OPENBLAS_NUM_THREADS": "1"},
                 start_new_session=True,  # Ctrl-C is for the daemon, which then stops this.
             )
         self._feeder = threading.Thread(target=self._feed, args=(job, replay), name="replay")

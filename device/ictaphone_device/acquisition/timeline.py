@@ -14,6 +14,7 @@ class Timeline:
         """Why the converter gives nothing, if that has lasted."""
         self._period_ns, self._lost = adc.period_ns, bytes(adc.frame_bytes)
         self._batch_samples = adc.rate_hz // BATCHES_PER_S
+        self._on_time_ns = range(adc.period_ns // 2, adc.period_ns * 3 // 2)
         self._deliver = deliver
         self._start = first_sample
         self._frames: list[bytes] = []
@@ -21,6 +22,13 @@ class Timeline:
         self._last_edge: int | None = None
 
     def add(self, edge: int, time_ns: int, frame: bytes | None) -> None:
+        if edge - 1 == self._last_edge and time_ns - self._last_ns in self._on_time_ns:
+            self._last_edge = edge
+            self._append(frame or self._lost, time_ns)
+        else:
+            self._add_out_of_turn(edge, time_ns, frame)
+
+    def _add_out_of_turn(self, edge: int, time_ns: int, frame: bytes | None) -> None:
         periods = (time_ns - self._last_ns) / self._period_ns
         # Counting edges is exact however the chip's clock drifts. Time decides only after a
         # restart, or where it shows that the kernel missed an edge or noise added one.

@@ -10,11 +10,14 @@ from numpy.typing import NDArray
 from ictaphone.errors import IctaphoneError
 from ictaphone.sound import AUDIO_RATE_HZ, Audio
 from ictaphone_device.audio.mixer import Mixer
+from ictaphone_device.linux import ask_for_real_time
 
 _BLOCK = AUDIO_RATE_HZ // 20
-_LATENCY_S = 0.1
+_LATENCY_S = 0.15
 _DEAD_AFTER_S = 2.0
 _OPENS_WITHIN_S = 10.0
+_LONGEST_RETRY_S = 15.0
+_PRIORITY = 30  # Below the reader, and above all ordinary work.
 
 _portaudio = threading.Lock()
 """Held while the microphone records, since a search for new cards closes every stream."""
@@ -25,7 +28,7 @@ class Card:
         self.mixer = Mixer()
         self.underflows = 0
         self.frames = 0
-        self._output = output
+        self._output, self._has_priority = output, False
         self._error: str | None = None
         self._alive_until_s = time.monotonic() + _OPENS_WITHIN_S
         self._stop = threading.Event()
@@ -43,12 +46,15 @@ class Card:
         self._thread.join(timeout=2)
 
     def _run(self) -> None:
+        retry_s = 1.0
         while not self._stop.is_set():
+            played = self.frames
             try:
                 self._play()
             except Exception as error:  # PortAudio's own, a missing library, or an unknown name.
                 self._error = str(error)
-            self._stop.wait(_DEAD_AFTER_S)
+            retry_s = 1.0 if self.frames > played else min(2 * retry_s, _LONGEST_RETRY_S)
+            self._stop.wait(retry_s)
 
     def _play(self) -> None:
         import sounddevice
@@ -67,6 +73,7 @@ class Card:
             latency=_LATENCY_S,
             callback=self._fill,
         )
+        self._has_priority = False
         try:
             stream.start()
             while not self._stop.wait(1):
@@ -77,6 +84,9 @@ class Card:
             stream.close()
 
     def _fill(self, buffer: NDArray[np.float32], frames: int, _time: Any, status: Any) -> None:
+        if not self._has_priority:  # This is PortAudio's thread, so only here can it be raised.
+            self._has_priority = True
+            ask_for_real_time(_PRIORITY)
         buffer[:] = self.mixer.render(frames).T
         self.frames += frames
         self.underflows += status.output_underflow

@@ -16,6 +16,7 @@ from ictaphone_device.settings import SpeakerSettings
 log = logging.getLogger(__name__)
 
 _RETRY_S = 60
+_BLOCKS_AT_A_TIME = 2  # A call costs much the same however little it is given.
 
 
 class Listening:
@@ -26,6 +27,7 @@ class Listening:
         """The live method, or "playback"."""
         self._settings, self._labels, self._speaker, self._time = settings, labels, speaker, time
         self._sonifier: Sonifier | None = None
+        self._blocks: list[Block] = []
         self._playback: Iterator[Audio] | None = None
         self._requested, self._requested_until_s = settings.method, 0.0
         self._problem: str | None = None
@@ -74,7 +76,7 @@ class Listening:
 
     def _next_sound(self, block: Block, wanted: str | None) -> Audio | None:
         if wanted != self.playing:
-            self.playing, self._sonifier = wanted, None
+            self.playing, self._sonifier, self._blocks = wanted, None, []
         if wanted is None:
             return None
         if self._playback:
@@ -84,6 +86,14 @@ class Listening:
             return sound
         if self._sonifier is None:
             self._sonifier = live_sonifier(wanted, self._labels, self._time.rate_hz, self._settings)
-        # An electrode that is off swings to the rail, which is not the brain.
-        eeg = np.where(block.lead_off, np.float32("nan"), block.eeg)
-        return self._sonifier.process(eeg, block.motion_on_the_eeg_grid())
+        self._blocks.append(block)
+        if len(self._blocks) < _BLOCKS_AT_A_TIME:
+            return None
+        blocks, self._blocks = self._blocks, []
+        eeg = np.hstack([block.attached_eeg for block in blocks])
+        g = np.hstack([block.motion_g for block in blocks])
+        if np.isnan(g).all():
+            return self._sonifier.process(eeg)
+        return self._sonifier.process(
+            eeg, g[:, np.arange(eeg.shape[1]) * g.shape[1] // eeg.shape[1]]
+        )

@@ -9,7 +9,7 @@ from ictaphone.sound.audio import FADE_S, fade_out
 
 _FADE = round(FADE_S * AUDIO_RATE_HZ)
 # Sonification arrives in blocks, and by the converter's clock, which is not the sound card's.
-_BUFFER_BEFORE_PLAYING = round(0.35 * AUDIO_RATE_HZ)
+_BUFFER_BEFORE_PLAYING = round(0.55 * AUDIO_RATE_HZ)
 _BUFFER_AT_MOST = round(1.5 * AUDIO_RATE_HZ)
 
 

@@ -16,6 +16,7 @@ from ictaphone_device.audio.card import record
 from ictaphone_device.evidence.history import History
 from ictaphone_device.evidence.stamp import Stamp
 from ictaphone_device.evidence.worker import Worker
+from ictaphone_device.linux import return_freed_memory
 from ictaphone_device.settings import SpeakerSettings
 from ictaphone_device.spool import Spool
 
@@ -75,6 +76,7 @@ class Clips:
             file, _sound(sonifier, recording), "opus", channels=sonifier.channels, samples=0
         )
         self._put(file.getvalue(), method, episode, at, recording.duration_s)
+        return_freed_memory()
 
     def _dictate(self, tag: Episode, seconds: float, start_s: float) -> None:
         time.sleep(max(0.0, start_s - time.monotonic()))

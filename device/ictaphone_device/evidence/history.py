@@ -28,7 +28,7 @@ class History:
         self._probability: deque[float | None] = deque(maxlen=HISTORY_S)
 
     def add(self, piece: Piece) -> None:
-        eeg = np.hstack([np.where(b.lead_off, np.float32("nan"), b.eeg) for b in piece.blocks])
+        eeg = np.hstack([block.attached_eeg for block in piece.blocks])
         filtered = self._filter.process(self._bridge.process(eeg)).clip(-60_000, 60_000)
         kept = np.where(np.isnan(eeg), eeg, filtered)[:, :: self._step]
         self._ring[:, self._places(self._stop, self._stop + kept.shape[1])] = kept

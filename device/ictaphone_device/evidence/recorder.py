@@ -100,6 +100,10 @@ class Recorder:
         problem = "The disk has stopped answering" if stalled else self._writer.problem
         return self.clips.problems() | ({"disk": problem} if problem else {})
 
+    def settle(self) -> None:
+        """Give the disk a moment to take all that has happened so far."""
+        self._writer.wait(timeout_s=0.5)
+
     def catch_up(self) -> None:
         """Wait for the disk and the renderer, as a replay may and a wearer may not."""
         if self._writer.pending > 1:

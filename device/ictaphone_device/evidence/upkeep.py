@@ -4,7 +4,7 @@ from ictaphone.wire.records import EventType
 from ictaphone_device.acquisition.timebase import Timebase
 from ictaphone_device.evidence.recorder import Recorder
 from ictaphone_device.settings import UploadSettings
-from ictaphone_device.spool import Lane, Spool
+from ictaphone_device.spool import SPARED, Lane, Spool
 from ictaphone_device.uplink import Uplink
 
 _REPORT_EVERY_S = 600
@@ -33,7 +33,7 @@ class Upkeep:
         if spool.failing:
             found["disk"] = f"Cannot write to {spool.folder}"
         # Where only episodes are uploaded, background is meant to make way in the end.
-        expected = self._settings.what == "episodes" and spool.count(Lane.BACKGROUND) > 1
+        expected = self._settings.what == "episodes" and spool.count(Lane.BACKGROUND) > 2 * SPARED
         if spool.full and not expected:
             found["disk-full"] = f"Less than {self._settings.keep_free_mb} MB was free"
         if self._uplink and self._uplink.out_of_touch_s > self._settings.offline_after_s:

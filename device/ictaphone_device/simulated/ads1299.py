@@ -1,10 +1,13 @@
 """An ADS1299 as its datasheet describes it, seen through spidev and a gpiod line."""
 
 import errno
-from typing import BinaryIO, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
+import math
+import operator
+import random
+import struct
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import BinaryIO
 
 from ictaphone_device.hardware.buses import Clock
 from ictaphone_device.simulated.scalp import Scalp
@@ -25,7 +28,8 @@ _RESERVED = {  # A register's fixed bits, and their values.
     23: (0b1111_0101, 0),
 }
 _AMPLIFICATION = [1, 2, 4, 6, 8, 12, 24]
-_EXCITATION_A = [6e-9, 24e-9, 6e-6, 24e-6]
+_EXCITATION_UA = [0.006, 0.024, 6, 24]
+_RAILS = [0x7FFFFF, -0x800000]
 _KERNEL_QUEUE = 16
 
 
@@ -33,7 +37,8 @@ class DatasheetError(AssertionError):
     """The driver did something that the datasheet forbids."""
 
 
-class _Edge(NamedTuple):
+@dataclass(slots=True)
+class _Edge:
     timestamp_ns: int
     line_seqno: int
 
@@ -53,10 +58,11 @@ class SimulatedAds1299:
         self.mode = 0
         self.bus_fails = False
         self.garbled_frames = 0
-        self.electrode_ohms = np.full(channels, 20e3)
+        self.electrode_ohms = [20e3] * channels
         self._clock, self._scalp, self._channels = clock, scalp, channels
         self._wired_to_srb1, self._log, self._logged = wired_to_srb1, log, 0
-        self._noise = np.random.default_rng(0)
+        self._noise = random.Random(0)
+        self._start_ns, self._period_ns = scalp.start_ns, scalp.period_ns
         self._busy_until_ns = clock.now_ns() + 2**18 * 10**9 // _CLOCK_HZ
         self._edges = 0
         self.reset()
@@ -78,13 +84,12 @@ class SimulatedAds1299:
         if self.bus_fails:
             self._scalp.around(self._latest(now_ns))  # The input runs on regardless.
             raise OSError(errno.EIO, "Input/output error")
-        _require(self.mode == 1, "SPI mode 1")
-        _require(delay_us >= 2, "chip select held for 4 clocks after a transfer")
-        _require(now_ns >= self._busy_until_ns, "a wait after power-up and after RESET")
-        _require(0 < speed_hz <= (4e6 if values[0] else 20e6), "4 clocks for a command's byte")
-        if not values[0]:
-            _require(not any(values), "zeros on DIN while reading")
+        if self.mode != 1 or speed_hz > 20e6 or delay_us < 2:
+            raise DatasheetError("SPI mode 1, 20 MHz at most, and chip select held for 4 clocks")
+        if not values.strip(b"\0"):
             return self._frame(now_ns).ljust(len(values), b"\0")[: len(values)]
+        _require(now_ns >= self._busy_until_ns, "a wait after power-up and after RESET")
+        _require(speed_hz <= 4e6, "4 clocks for each byte of a command")
         if values[0] < 0x20:
             self._obey(values[0], now_ns)
         elif not self._streaming:  # RDATAC shuts out the registers.
@@ -101,7 +106,7 @@ class SimulatedAds1299:
                 self._busy_until_ns = now_ns + 18 * 10**9 // _CLOCK_HZ
             case 0x08:
                 _require(now_ns >= self._reference_on_ns + 150e6, "150 ms for the reference")
-                pace = self._rate_hz * self._scalp.period_ns / 1e9
+                pace = self._rate_hz * self._period_ns / 1e9
                 _require(abs(pace - 1) < 0.03, "the data rate that its input has")
                 self._next = self._latest(now_ns) + 5
             case 0x0A:
@@ -134,7 +139,7 @@ class SimulatedAds1299:
 
     def wait_edge_events(self, timeout: float, /) -> bool:
         if self._next is not None:
-            due_ns = self._scalp.start_ns + self._next * self._scalp.period_ns
+            due_ns = self._start_ns + self._next * self._period_ns
             wait_s = (due_ns - self._clock.now_ns()) / 1e9
             if wait_s <= timeout:
                 if wait_s > 0:
@@ -147,13 +152,13 @@ class SimulatedAds1299:
     def read_edge_events(self) -> list[_Edge]:
         if self._next is None:
             raise DatasheetError("this read would block for ever")
-        first, stop = self._next, max(self._next, self._latest(self._clock.now_ns())) + 1
-        self._next, self._edges = stop, self._edges + stop - first
-        start_ns, period_ns = self._scalp.start_ns, self._scalp.period_ns
-        return [
-            _Edge(start_ns + number * period_ns, self._edges + 1 - (stop - number))
-            for number in range(max(first, stop - _KERNEL_QUEUE), stop)
-        ]
+        now_ns, edge_ns = self._clock.now_ns(), self._start_ns + self._next * self._period_ns
+        edges: list[_Edge] = []
+        while edge_ns <= now_ns or not edges:
+            self._next, self._edges = self._next + 1, self._edges + 1
+            edges.append(_Edge(edge_ns, self._edges))
+            edge_ns += self._period_ns
+        return edges[-_KERNEL_QUEUE:]
 
     def release(self) -> None:
         pass
@@ -165,64 +170,80 @@ class SimulatedAds1299:
         return 16_000 >> (self.registers[1] & 7)
 
     def _latest(self, now_ns: int) -> int:
-        return (now_ns - self._scalp.start_ns) // self._scalp.period_ns
+        return (now_ns - self._start_ns) // self._period_ns
 
     def _frame(self, now_ns: int) -> bytes:
         if self._next is None or not self._streaming:
             return b""
-        number = max(0, self._latest(now_ns))
-        if not 0 <= number - self._first < len(self._frames):
+        number = (now_ns - self._start_ns) // self._period_ns
+        if not self._first <= number < self._first + len(self._frames):
+            number = max(number, 0)
             self._first, stretch = self._scalp.around(number)
             self._frames = self._convert(stretch.microvolts)
         frame = self._frames[number - self._first]
         if frame is None:  # A gap in the input becomes a read that is too slow to be of use.
-            self._clock.sleep(self._scalp.period_ns / 1e9)
+            self._clock.sleep(self._period_ns / 1e9)
             return b""
         if self.garbled_frames:
             self.garbled_frames -= 1
             return frame[1:]
         return frame
 
-    def _convert(self, microvolts: NDArray[np.float32]) -> list[bytes | None]:
-        samples = microvolts.shape[1]
-        electrodes = np.full((self._channels, samples), np.nan)
-        if bool(self.registers[21] & 0x20) == self._wired_to_srb1:  # Or the N inputs float.
-            electrodes[: len(microvolts)] = microvolts[: self._channels].astype(float) * 1e-6
-        counts = np.stack([self._count(index, row) for index, row in enumerate(electrodes)])
-        missed = np.asarray(np.isnan(microvolts).all(axis=0))
-        if self._log and self._first >= self._logged:
-            logged = np.where(missed, MISSED, counts[: len(microvolts)])
-            self._log.write(logged.T.astype("<i4").tobytes())
-            self._logged = self._first + samples
-
+    def _convert(self, microvolts: Sequence[Sequence[float]]) -> list[bytes | None]:
+        samples, wired = len(microvolts[0]), len(microvolts)
+        # With SRB1 switched the wrong way, the negative inputs float.
+        connected = bool(self.registers[21] & 0x20) == self._wired_to_srb1
         comparing = self.registers[23] & 0b10 and not self.registers[4] & 0b11
-        off = (np.isnan(electrodes) << np.arange(self._channels)[:, None]).sum(axis=0)
+        sensed = self.registers[15] if comparing else 0
         pins = self.registers[20] >> 4 & ~self.registers[20] & 0xF
-        status = 0xC00000 | (off & (self.registers[15] if comparing else 0)) << 12 | pins
-        words = np.vstack([status, counts]).T.astype(">i4", order="C")
-        frames = words.view(np.uint8).reshape(samples, -1, 4)[:, :, 1:].tobytes()
-        size = len(frames) // samples
+        status, open_inputs, counts = [0xC00000 | pins] * samples, [0] * samples, []
+        for channel in range(self._channels):
+            inputs = microvolts[channel] if connected and channel < wired else [math.nan] * samples
+            counts.append(self._count(channel, inputs))
+            if channel < wired and math.isnan(sum(inputs)):
+                for at in filter(lambda at: math.isnan(inputs[at]), range(samples)):
+                    status[at] |= (sensed & 1 << channel) << 12
+                    open_inputs[at] += connected
+        missed = [count == wired for count in open_inputs]
+        if self._log and self._first >= self._logged:
+            self._logged = self._first + samples
+            for gap, row in zip(missed, zip(*counts[:wired], strict=True), strict=True):
+                self._log.write(struct.pack(f"<{wired}i", *([MISSED] * wired if gap else row)))
+            self._log.flush()
+
+        words = [word for frame in zip(status, *counts, strict=True) for word in frame]
+        stream = bytearray(struct.pack(f">{len(words)}i", *words))
+        del stream[::4]
+        frames, size = bytes(stream), len(stream) // samples
         return [
-            None if missed[at] else frames[at * size : (at + 1) * size] for at in range(samples)
+            None if gap else frames[at * size : (at + 1) * size] for at, gap in enumerate(missed)
         ]
 
-    def _count(self, channel: int, volts: NDArray[np.float64]) -> NDArray[np.int64]:
+    def _count(self, channel: int, microvolts: Sequence[float]) -> list[int]:
         setting, test, lead_off = self.registers[5 + channel], *self.registers[2:5:2]
         if setting & 0x80 or not self.registers[3] & 0x80:
-            return np.zeros(len(volts), np.int64)
+            return [0] * len(microvolts)
         gain = _AMPLIFICATION[setting >> 4 & 7]
-        time_s = (self._first + np.arange(len(volts))) / self._rate_hz  # By its own oscillator.
+        # The test signal and the impedance tone are divided down from the chip's own clock.
+        per_sample = _CLOCK_HZ // self._rate_hz
+        clocks = range(
+            self._first * per_sample, (self._first + len(microvolts)) * per_sample, per_sample
+        )
         if setting & 7 == 5 and test & 0x10:
-            square = np.where(time_s * _CLOCK_HZ / 2 ** (21 - (test & 1)) % 1 < 0.5, 1, -1)
-            volts = square * (2 if test & 4 else 1) * 4.5 / 2400
+            level = (2 if test & 4 else 1) * 4.5e6 / 2400
+            microvolts = [-level if clock >> 20 - (test & 1) & 1 else level for clock in clocks]
         elif setting & 7:
-            volts = self._noise.normal(0, np.hypot(0.14e-6, 1.07e-6 / gain), len(volts))
+            microvolts = [self._noise.gauss(0, math.hypot(0.14, 1.07 / gain)) for _ in clocks]
         elif lead_off & 3 == 2 and self.registers[15] >> channel & 1:
-            peak = _EXCITATION_A[lead_off >> 2 & 3] * self.electrode_ohms[channel]
-            volts = volts + peak * np.sin(2 * np.pi * _CLOCK_HZ / 2**16 * time_s)
-        # An open input floats to the rail.
-        counts = np.where(np.isnan(volts), np.inf, np.rint(volts * gain / 4.5 * 0x800000))
-        return counts.clip(-0x800000, 0x7FFFFF).astype(np.int64)
+            peak = _EXCITATION_UA[lead_off >> 2 & 3] * self.electrode_ohms[channel]
+            tone = (peak * math.sin(math.tau * clock / 2**16) for clock in clocks)
+            microvolts = list(map(operator.add, microvolts, tone))
+        per_microvolt, limit = gain * 0x800000 / 4.5e6, 4.5e6 / gain * 0x7FFFFF / 0x800000
+        # An open input, which is NaN, floats to the upper rail.
+        return [
+            round(value * per_microvolt) if -limit < value < limit else _RAILS[value < 0]
+            for value in microvolts
+        ]
 
 
 def _require(met: bool, what: str) -> None:

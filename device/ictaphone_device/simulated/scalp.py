@@ -1,12 +1,10 @@
 """What the simulated chips sense, and the time in which they sense it."""
 
+import math
 import time
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from ictaphone_device.hardware.buses import Clock
 
@@ -23,7 +21,7 @@ class VirtualClock(Clock):
 
     def sleep(self, seconds: float) -> None:
         self._now_ns += round(seconds * 1e9)
-        if self._now_ns - self._paced_ns > 20e6 * self._speed:
+        if self._now_ns - self._paced_ns > 100e6 * self._speed:
             self._paced_ns = self._now_ns
             due_s = self._real_start_s + (self._now_ns - self._start_ns) / 1e9 / self._speed
             time.sleep(max(0.0, due_s - time.monotonic()))
@@ -32,9 +30,9 @@ class VirtualClock(Clock):
 class Stretch(NamedTuple):
     """Some samples of the wearer, on the converter's grid."""
 
-    microvolts: NDArray[np.float32]
-    """Shaped (channels, samples). NaN in one channel is an electrode off; in all, a gap."""
-    g: NDArray[np.float32] | None = None
+    microvolts: Sequence[Sequence[float]]
+    """A row for each channel. NaN in one channel is an electrode off; in all, a gap."""
+    g: Sequence[Sequence[float]] | None = None
 
 
 class Scalp:
@@ -58,15 +56,15 @@ class Scalp:
                 self._ended = True
                 raise EOFError
             self._recent.append((self._stop, stretch))
-            self._stop += stretch.microvolts.shape[1]
+            self._stop += len(stretch.microvolts[0])
         return self._recent[-1]
 
     def acceleration_g(self, time_ns: int) -> list[float]:
         """The last value holds wherever there is none."""
         sample = (time_ns - self.start_ns) // self.period_ns
         for first, (_, g) in list(self._recent):
-            if g is not None and 0 <= sample - first < g.shape[1]:
-                values = g[:, sample - first].tolist()
-                if sum(values) == sum(values):  # None of them is NaN.
+            if g is not None and 0 <= sample - first < len(g[0]):
+                values = [axis[sample - first] for axis in g]
+                if math.isfinite(sum(values)):
                     self._last_g = values
         return self._last_g

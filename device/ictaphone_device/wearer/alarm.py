@@ -14,7 +14,7 @@ from ictaphone_device.settings import AlertSettings
 from ictaphone_device.wearer.announcer import Announcer
 
 _REMIND_S = 60
-_CHIME_ABOVE, _CHIME_REST_S = 0.5, 120
+_CHIME_REST_S = 120
 _SEEN_TO_END_S = 5
 _UNVALIDATED = "Rhythmic shaking. This rule has not been validated on patients."
 
@@ -34,11 +34,17 @@ class _Incident:
 
 class Alarm:
     def __init__(
-        self, settings: AlertSettings, announcer: Announcer, recorder: Recorder, time: Timebase
+        self,
+        settings: AlertSettings,
+        announcer: Announcer,
+        recorder: Recorder,
+        time: Timebase,
+        *,
+        chime_above: float,
     ) -> None:
         self.count = 0
         self.unacknowledged = False
-        self._settings, self._time = settings, time
+        self._settings, self._time, self._chime_above = settings, time, chime_above
         self._announcer, self._recorder = announcer, recorder
         self._incident: _Incident | None = None
         self._eeg: Assessment | None = None
@@ -97,7 +103,7 @@ class Alarm:
             self._sign_of("eeg", second.onset_s, second.end_s, second)
         elif (
             self._settings.early_chime
-            and second.probability >= _CHIME_ABOVE
+            and second.probability >= self._chime_above
             and second.time_s >= self._chime_due_s
             and self._announcer.mention(CHIME)
         ):
@@ -142,7 +148,8 @@ class Alarm:
             why = "The signal was lost and nobody has answered" if blind else "It is still going on"
             self._recorder.event(EventType.ESCALATION, episode=incident.episode, text=why)
         elif not (state is State.SEIZURE or convulsing or blind):
-            self._end(incident)
+            unseen = state is State.NO_SIGNAL and incident.calm_s < _SEEN_TO_END_S
+            self._end(incident, "The signal was lost, so the true end is not known" * unseen)
 
     def _end(self, incident: _Incident, text: str = "") -> None:
         incident.ended_s = self._time.now_s

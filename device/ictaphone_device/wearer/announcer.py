@@ -33,8 +33,9 @@ class Announcer:
         log.info("Saying %r", self.last_words)
 
     def mention(self, *phrases: str) -> bool:
-        """Only into silence, and not while muted. Returns whether it was said."""
-        if self.muted or self._time.now_s < self.speaking_until_s + _BREATH_S:
+        """Only into silence, and only if it can be heard. Returns whether it was said."""
+        busy = self._time.now_s < self.speaking_until_s + _BREATH_S
+        if busy or self.muted or self._speaker.problems():
             return False
         self.say(*phrases)
         return True

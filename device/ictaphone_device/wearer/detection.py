@@ -18,6 +18,9 @@ class Detection:
     def __init__(self, settings: DetectorSettings, labels: tuple[str, ...], rate_hz: int) -> None:
         self._problems: dict[str, str] = {}
         self.model = self._load(settings)
+        threshold = self.model.threshold(settings.preset) if self.model else 1.0
+        self.building_above = threshold / (4 - 3 * threshold)
+        """The probability that has a quarter of the odds at which the alarm is raised."""
         self.latest: Assessment | None = None
         self._grader, self._seconds = Conditioner(labels, rate_hz), 0
         self.montage = self._grader.montage
