@@ -85,6 +85,8 @@ def run(
         raise click.UsageError("Give --replay or --synthetic, not both.")
     if not simulated and (speed != 1 or skip):
         raise click.UsageError("--speed and --skip need --replay or --synthetic.")
+    if audio_out and audio_out.suffix.lower() != ".wav":
+        raise click.UsageError(f"--audio-out writes a WAV file, so end {audio_out} with .wav.")
     if not simulated:
         _require_buses()
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

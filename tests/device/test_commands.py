@@ -127,6 +127,7 @@ def test_a_pi_with_its_buses_off_keeps_running_and_says_what_is_wrong(tmp_path):
     [
         (["run", "--speed", "2"], "need --replay"),
         (["run", "--synthetic", "--speed", "nan"], "not finite"),
+        (["run", "--replay", "night.edf", "--audio-out", "night.edf"], "with .wav"),
         (["status", "--data", "nowhere"], "No headband is running"),
     ],
 )

@@ -91,7 +91,7 @@ def _measure(chip: Ads1299, source: Input, seconds: int) -> tuple[_Floats, _Floa
         raise ChipError("Most frames could not be read in time")
     _, counts = decode_frames(b"".join(frame for _, frame in read), config.channels)
     time_s = np.array([time_ns - read[0][0] for time_ns, _ in read]) / 1e9
-    return time_s, counts * config.microvolts_per_count
+    return time_s, counts.astype(np.float64) * config.microvolts_per_count
 
 
 def _timing(time_s: _Floats, nominal_hz: int) -> Finding:
