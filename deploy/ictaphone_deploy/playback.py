@@ -34,7 +34,7 @@ class Playback:
             raise IctaphoneError(
                 f"--sound must be one of {', '.join(LIVE_METHODS)}, not {sound!r}."
             )
-        flags = (f"--speed={speed}", f"--sound={sound}")
+        flags: tuple[str, ...] = (f"--speed={speed}", f"--sound={sound}")
         if replay is None:
             duration_s = _BRIEF_S if brief else CYCLE_S
             return cls(
