@@ -89,6 +89,11 @@ def withdraw(archive: Archive, name: str, wearer: str) -> None:
             )
 
 
+def has_account(archive: Archive, name: str) -> bool:
+    with archive.engine.connect() as connection:
+        return bool(connection.scalar(select(users.c.name).where(users.c.name == name)))
+
+
 def list_accounts(archive: Archive) -> list[Account]:
     with archive.engine.connect() as connection:
         granted = connection.execute(select(grants).order_by(grants.c.wearer)).all()
@@ -104,7 +109,7 @@ def ensure_specialist(settings: CloudSettings, name: str, wearer: str) -> str:
     """Make or reset an account that sees this wearer, and give its new random password."""
     password = random_password()
     with Archive(settings) as archive:
-        if any(account.name == account_name(name) for account in list_accounts(archive)):
+        if has_account(archive, account_name(name)):
             _change(archive, name, password_hash=_hash(password), disabled=False)
         else:
             add_account(archive, name, password)

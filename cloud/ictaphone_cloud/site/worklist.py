@@ -6,7 +6,7 @@ from typing import Any, Literal, TypeAlias, get_args
 from zoneinfo import ZoneInfo
 
 from pydantic import BaseModel, Field
-from sqlalchemy import ColumnElement, Connection, Select, case, func, select, union_all
+from sqlalchemy import ColumnElement, Connection, Select, case, exists, func, select, union_all
 
 from ictaphone.wire.records import Status
 from ictaphone_cloud.archive import Archive
@@ -133,17 +133,19 @@ def _episodes(
     connection: Connection, ids: Select[Any]
 ) -> tuple[dict[str, tuple[int, str]], dict[str, LatestEpisode]]:
     """For each wearer, the count and the first of the unreviewed episodes, and the latest one."""
-    table, owner = schema.episodes, schema.assignments.c.wearer
-    reviewed = select(schema.reviews.c.id).where(schema.reviews.c.episode == table.c.id).exists()
-    columns = (
-        *table.c[tuple(LatestEpisode.model_fields)],
-        case((reviewed, 0), else_=1).label("new"),
-    )
+    table, reviews = schema.episodes, schema.reviews
+
+    def of(wearer: ColumnElement[str]) -> Any:
+        reviewed = exists().where(reviews.c.episode == table.c.id, reviews.c.wearer == wearer)
+        new = case((reviewed, 0), else_=1).label("new")
+        return select(wearer, *table.c[tuple(LatestEpisode.model_fields)], new).where(
+            wearer.in_(ids)
+        )
+
+    raised = assigned_at(table.c.device, table.c.alarm)
     owned = union_all(
-        select(owner, *columns)
-        .join_from(schema.assignments, table, assigned_at(table.c.device, table.c.alarm))
-        .where(owner.in_(ids)),
-        select(table.c.wearer, *columns).where(table.c.wearer.in_(ids)),
+        of(schema.assignments.c.wearer).join_from(schema.assignments, table, raised),
+        of(table.c.wearer),
     ).subquery()
 
     def place(*order: Any) -> Any:

@@ -11,6 +11,7 @@ from ictaphone_cloud.devices import assign_device
 from ictaphone_cloud.episodes import list_clips
 from ictaphone_cloud.reviews import list_reviews
 from ictaphone_cloud.site.accounts import ensure_specialist, set_disabled, set_password, withdraw
+from ictaphone_cloud.site.audit import read_audit
 from tests.cloud.site.serving import PASSWORD, at, fetch, review, span
 from tests.cloud.stored import START, add_wearer, store_recording
 
@@ -204,6 +205,7 @@ def test_unknown_disabled_and_mistaken_users_get_the_same_answer(site):
     answers = [attempt(site.stranger(), *one) for one in tries]
     assert len({(answer.status_code, answer.text) for answer in answers}) == 1
     assert answers[0].status_code == 401
+    assert [one.user for one in read_audit(site.archive, limit=9)] == ["(unknown)", "bob", "ada"]
 
 
 def test_the_demos_account_gets_a_new_password_each_run(site):

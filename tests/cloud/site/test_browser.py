@@ -158,7 +158,8 @@ def test_negative_is_up_at_the_stated_sensitivity_and_a_gap_has_no_trace(site, a
 
 
 def test_a_missed_seizure_is_found_on_the_timeline_heard_and_marked(site, ada, page):
-    store_recording(site.archive, synthetic_wearer(120), seizures=[(90, 95, 120)])
+    for start in (START, START + timedelta(hours=6)):
+        store_recording(site.archive, synthetic_wearer(60), start=start, seizures=[(50, 52, 60)])
     log_in(page, f"{site.url}/#/wearers/w1", "ada")
     expect(page.get_by_text("2 min usable of 2 min recorded")).to_be_visible()
     cursor = """() => new Promise((done) => {
@@ -168,13 +169,15 @@ def test_a_missed_seizure_is_found_on_the_timeline_heard_and_marked(site, ada, p
         else if (seen.length) done(seen);
       }).observe(head, { attributes: true });
     })"""
-    page.get_by_label("Span").select_option(label="Hour from 10:00 CET")
-    page.get_by_role("button", name="Hear this hour").click()
-    places = page.evaluate(cursor)
-    assert places == sorted(places)
-    assert places[-1] > places[0] + 100
-
     box = page.locator(".timeline").bounding_box()
+    page.get_by_role("button", name="Hear the day").click()
+    hours = [(x - 112) / (box["width"] - 122) * 24 for x in page.evaluate(cursor)]
+    assert hours == sorted(hours)
+    assert {int(hour + 0.05) for hour in hours} >= {10, 16}
+    assert not any(11.05 < hour < 15.95 for hour in hours)
+
+    page.get_by_label("Span").select_option(label="Hour from 10:00 CET")
+    expect(page.get_by_role("button", name="Hear this hour")).to_be_visible()
     page.mouse.click(box["x"] + 112 + (box["width"] - 122) * 40 / 3600, box["y"] + 150)
     shows(page, "from 10:00:3[4-9]")
     drag(page, 0.2, 0.9)

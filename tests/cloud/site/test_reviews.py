@@ -66,6 +66,16 @@ def test_a_review_that_makes_no_sense_is_refused(site):
     assert fetch(ada, f"/episodes/{episode}")["reviews"] == []
 
 
+def test_bounds_that_were_left_alone_follow_a_corrected_clock(site):
+    add_wearer(site.archive)
+    [episode] = alarms(site.archive, (10, 40), band=(band := Headband()))
+    ada = site.specialist()
+    review(ada, episode, "seizure", onset=at(10.0004), end=at(40))
+    band.step_clock(3600)
+    ingest(site.archive, [band.event(50, "clock-stepped")])
+    assert fetch(ada, f"/episodes/{episode}")["onset"] == "2026-03-02T10:00:10Z"
+
+
 def test_the_next_episode_is_the_next_that_nobody_has_read(site):
     add_wearer(site.archive)
     first, second, third = alarms(site.archive, (10, 40), (100, 140), (200, 240))

@@ -1,7 +1,7 @@
 """Episodes, the sounds that came with them, and verdicts."""
 
 import heapq
-from datetime import datetime
+from datetime import datetime, timedelta
 from typing import Annotated, Self
 
 from fastapi import APIRouter, HTTPException, Query, Response
@@ -25,6 +25,8 @@ from ictaphone_cloud.site.outcomes import (
 from ictaphone_cloud.site.periods import Interval, Moment
 
 router = APIRouter(tags=["episodes"])
+
+_ROUNDING = timedelta(milliseconds=2)
 
 Note = Annotated[str, Field(max_length=10_000, pattern=r"^[^\x00]*$")]
 
@@ -118,13 +120,13 @@ def get_clip(visitor: LoggedIn, episode: str, clip: str) -> Response:
 def review_episode(visitor: LoggedIn, episode: str, review: NewReview) -> EpisodeDetail:
     """Add a verdict. Earlier ones are kept, yours included."""
     wearer, detected = visitor.episode(episode, "review", review.verdict)
-    onset, end = review.onset or detected.onset, review.end or detected.end
-    # A device's own bounds are taken as they are, even where they make no sense as a span.
-    if end and (onset, end) != (detected.onset, detected.end):
-        Interval.of_at_most(LONGEST_EPISODE, onset, end)
-    if abs(onset - detected.alarm) >= LONGEST_EPISODE:
+    onset, end = _if_moved(review.onset, detected.onset), _if_moved(review.end, detected.end)
+    if (onset or end) and (until := end or detected.end):
+        Interval.of_at_most(LONGEST_EPISODE, onset or detected.onset, until)
+    if onset and abs(onset - detected.alarm) >= LONGEST_EPISODE:
         raise IctaphoneError("That onset is a day or more from the alarm. Mark a new seizure.")
-    add_review(visitor.archive, wearer.id, episode, author=visitor.session.user, **dict(review))
+    fields = dict(review.model_copy(update={"onset": onset, "end": end}))
+    add_review(visitor.archive, wearer.id, episode, author=visitor.session.user, **fields)
     return _detail(visitor.archive, wearer.id, episode)
 
 
@@ -142,6 +144,11 @@ def mark_seizure(visitor: LoggedIn, wearer: str, seizure: MissedSeizure) -> Epis
         **dict(seizure),
     )
     return _detail(visitor.archive, wearer, review.episode)
+
+
+def _if_moved(given: datetime | None, detected: datetime | None) -> datetime | None:
+    """A bound that was left alone is not stored, so it follows a later correction of the clock."""
+    return None if given and detected and abs(given - detected) < _ROUNDING else given
 
 
 def _detail(archive: Archive, wearer: str, episode: str) -> EpisodeDetail:

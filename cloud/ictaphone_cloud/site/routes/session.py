@@ -8,7 +8,7 @@ from pydantic import BaseModel, BeforeValidator, Field
 from ictaphone.sound import METHODS
 from ictaphone_cloud.site import sessions
 from ictaphone_cloud.site.access import COOKIE, LoggedIn, address_of, site_of
-from ictaphone_cloud.site.accounts import LONGEST_PASSWORD, Role, account_name
+from ictaphone_cloud.site.accounts import LONGEST_PASSWORD, Role, account_name, has_account
 from ictaphone_cloud.site.audit import AuditEntry, read_audit
 
 router = APIRouter(tags=["access"])
@@ -42,9 +42,12 @@ def log_in(credentials: Credentials, request: Request, response: Response) -> Se
     except sessions.ThrottledError as error:
         raise HTTPException(429, str(error), {"Retry-After": str(error.wait_s)}) from None
     session = sessions.find_session(archive, token, now, renew=False) if token else None
-    site.log.record(now, credentials.name, address, "login" if session else "failed-login")
     if not (token and session):
+        # A name that is nobody's may be a password, typed in the wrong box.
+        name = credentials.name if has_account(archive, credentials.name) else "(unknown)"
+        site.log.record(now, name, address, "failed-login")
         raise HTTPException(401, "The name or the password is wrong.")
+    site.log.record(now, session.user, address, "login")
     response.set_cookie(
         COOKIE,
         token,

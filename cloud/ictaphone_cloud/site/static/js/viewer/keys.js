@@ -14,7 +14,7 @@ const HELP = [
   [["Space"], "Listen to the selection, or from this page on; stop"],
   [["O", "E"], "Put the onset or the end at the pointer"],
   [["S", "A", "N", "U"], "Seizure, artefact, not a seizure, unsure; then the next episode"],
-  [["1", "9"], "Seizure of that ILAE type; then the next episode"],
+  [["1 to 9"], "Seizure of that ILAE type; then the next episode"],
   [["Esc"], "Clear the selection, or leave the note"],
 ];
 

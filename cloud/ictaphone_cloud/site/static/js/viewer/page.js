@@ -72,8 +72,8 @@ function viewer({ signal, session, showBar }, wearer, episode, time) {
     episode ? episodePanel(view) : momentPanel(view),
     selectionPanel(view),
     verdict?.panel,
-    sound.sent,
     episode && reviewsPanel(view),
+    sound.sent,
     eventsPanel(view, sound),
   );
   // A clicked button gives up the focus, so that Space goes on meaning "listen".

@@ -192,8 +192,12 @@ export class View extends EventTarget {
 
   #setEpisode(episode) {
     this.episode = episode;
-    if (episode && !this.#adjusted)
-      this.bounds = { onset: seconds(episode.onset), end: seconds(episode.end) };
+    if (!episode) return;
+    const kept = this.#adjusted ? this.bounds : {};
+    this.bounds = {
+      onset: kept.onset ?? seconds(episode.onset),
+      end: kept.end ?? seconds(episode.end),
+    };
   }
 
   /** An episode may still be going on, and its EEG and audio may still be arriving. */
