@@ -168,6 +168,8 @@ def _draft(path: Path) -> Iterator[Path]:
     """A file that takes the name only once it is whole, so a failure leaves any old one alone."""
     target = path.resolve()
     draft = target.with_name(f".ictaphone-{os.urandom(6).hex()}.part")
+    if target.exists() and not target.is_file():
+        raise IctaphoneError(f"{path} is not an ordinary file. Use another name.")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         draft.touch()
@@ -220,6 +222,8 @@ def _write(
     *,
     listened_to: bool,
 ) -> None:
+    from soundfile import SoundFileError
+
     from ictaphone.sound import Bump
     from ictaphone.sound.encoding import write_audio
 
@@ -227,9 +231,15 @@ def _write(
         draft.write_bytes(rendering.score.midi())
         for _ in blocks if listened_to else ():
             pass
-    else:
-        format = _SOUND_FORMATS[suffix]
+        return
+    format = _SOUND_FORMATS[suffix]
+    try:
         write_audio(draft, blocks, format, channels=rendering.channels, samples=rendering.samples)
+    except SoundFileError:
+        raise IctaphoneError(
+            f"The sound could not be written in {draft.parent}. Free some space there, "
+            "or use .opus, which is the smallest."
+        ) from None
 
 
 def _summarise(out: Path, method: str, rendering: "Rendering") -> None:

@@ -22,6 +22,7 @@ from ictaphone.sound.intake import WORK_RATE_HZ, at_work_rate, derived, notch, p
 from ictaphone.sound.rendering import Rendering
 from ictaphone.sound.stretch import Analyser, Spectra, Stretcher, passing
 
+_FRAMES_PER_WINDOW = 4
 _SPEED_OF_SOUND_M_S = 340
 _KEPT_SAMPLES = 10_000_000
 """Up to this much conditioned EEG (6 h of six pairs) is kept, to save reading it twice."""
@@ -107,7 +108,7 @@ class Digest(Rendering):
 
     def _frames(self, eeg: Iterable[Microvolts]) -> Iterator[tuple[Spectra, Floats, Floats]]:
         """Spectra, their times and their probabilities, up to the recording's end."""
-        analyser, done = Analyser(self._settings.window_s), 0
+        analyser, done = Analyser(self._settings.window_s, _FRAMES_PER_WINDOW), 0
         frames = math.ceil(self._recording.duration_s / analyser.hop_s)
         for block in padded(eeg, self._settings.window_s * WORK_RATE_HZ):
             spectra = analyser.process(block)[: frames - done]
@@ -130,7 +131,7 @@ class Digest(Rendering):
 
     def _stretched(self, eeg: Iterable[Microvolts], background: Floats) -> Iterator[Audio]:
         settings = self._settings
-        stretcher = Stretcher(np.eye(len(self._montage.labels)), settings.window_s)
+        stretcher = Stretcher(np.eye(len(self._montage.labels)), settings.window_s, _FRAMES_PER_WINDOW)
         for spectra, times_s, probability in self._frames(eeg):
             if settings.denoise:
                 spectra = denoised(spectra, background, probability, settings.background_gain)

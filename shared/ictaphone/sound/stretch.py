@@ -16,7 +16,6 @@ from ictaphone.sound.audio import Audio, Floats
 from ictaphone.sound.intake import WORK_RATE_HZ, Windows, high_pass
 
 TOP_HZ = 16
-FRAMES_PER_WINDOW = 16
 _OVERLAP = 4
 _SKIRT_BINS = 2
 """A tone spreads this far to each side under a Hann window."""
@@ -35,10 +34,10 @@ def passing(low_hz: float) -> Floats:
 class Analyser:
     """The short-time Fourier transform of EEG at the work rate. Frame i is at i × `hop_s`."""
 
-    def __init__(self, window_s: int) -> None:
-        self.hop_s = window_s / FRAMES_PER_WINDOW
+    def __init__(self, window_s: int, frames_per_window: int) -> None:
+        self.hop_s = window_s / frames_per_window
         length = window_s * WORK_RATE_HZ
-        self._windows = Windows(length, length // FRAMES_PER_WINDOW)
+        self._windows = Windows(length, length // frames_per_window)
         self._taper = signal.get_window("hann", length) * 4 / length
         self._bins = window_s * TOP_HZ + 1 + _SKIRT_BINS
 
@@ -50,7 +49,8 @@ class Analyser:
 class Stretcher:
     """Turn the analyser's frames into sound. `mix` has a gain for each output and channel."""
 
-    def __init__(self, mix: Floats, window_s: int) -> None:
+    def __init__(self, mix: Floats, window_s: int, frames_per_window: int) -> None:
+        self._turn_per_bin = _TURN / frames_per_window
         self._mix = mix.astype(np.float32)
         self._length = 2 * TOP_HZ * window_s
         self._hop = self._length // _OVERLAP
@@ -96,7 +96,7 @@ class Stretcher:
         steady[..., 1:3] = np.angle(spectra[..., 2:3] - 0.32 * spectra[..., 1:2])
         turned = np.diff(steady, axis=0, prepend=self._analysed)
         self._analysed = steady[-1:]
-        per_bin = _TURN / FRAMES_PER_WINDOW
+        per_bin = self._turn_per_bin
         frequency = bins + np.clip(_wrapped(turned - bins * per_bin) / per_bin, -1, 1)
         peak = _nearest_peak(magnitude)
         frequency = np.take_along_axis(frequency, peak, axis=2)

@@ -14,6 +14,9 @@ from ictaphone.sound.layout import rightward
 from ictaphone.sound.sonifier import Sonifier
 from ictaphone.sound.stretch import Analyser, Stretcher, passing
 
+_FRAMES_PER_WINDOW = 16
+"""More than a vocoder needs, because the sound waits for the next frame."""
+
 
 class VocoderSettings(Settings):
     """See docs/sounds.md for each setting."""
@@ -32,10 +35,10 @@ class Vocoder(Sonifier):
     ) -> None:
         settings = settings or VocoderSettings()
         montage = Montage.of(labels)
-        self._analyser = Analyser(settings.window_s)
+        self._analyser = Analyser(settings.window_s, _FRAMES_PER_WINDOW)
         pans = [stereo_gains(rightward(label)) for label in montage.labels]
         gain = settings.amplitude / settings.full_scale_uv / math.sqrt(max(len(pans) / 2, 1))
-        self._stretcher = Stretcher(np.array(pans).T * gain, settings.window_s)
+        self._stretcher = Stretcher(np.array(pans).T * gain, settings.window_s, _FRAMES_PER_WINDOW)
         lag_s = self._analyser.hop_s + self._stretcher.lag_samples / AUDIO_RATE_HZ
         super().__init__(
             labels,

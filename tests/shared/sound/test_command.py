@@ -2,6 +2,7 @@
 
 import os
 import pty
+import resource
 import subprocess
 import sys
 import tracemalloc
@@ -126,6 +127,22 @@ def test_a_mistake_gets_one_line_and_touches_no_file(run, tmp_path, flags, words
     assert_refused(run(flags), words)
     assert sorted(path.name for path in tmp_path.iterdir()) == ["a.wav", "eeg.csv"]
     assert (tmp_path / "a.wav").read_text() == "an earlier sound"
+
+
+def test_running_out_of_room_gets_one_line_and_leaves_no_part_file(run, tmp_path):
+    limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (100_000, limits[1]))
+    try:
+        result = run("-o a.wav")
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+    assert_refused(result, "Free some space")
+    assert [path.name for path in tmp_path.iterdir()] == ["eeg.csv"]
+
+
+def test_a_pipe_is_not_replaced_by_a_file(run):
+    os.mkfifo("a.wav")
+    assert_refused(run("-o a.wav"), "not an ordinary file")
 
 
 def test_a_missing_recording_gets_one_line(run):
