@@ -5,15 +5,22 @@ import itertools
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from datetime import datetime
+from http import HTTPStatus
 from typing import Any, NamedTuple
+from urllib.parse import quote
 
 import boto3
+from botocore.auth import S3SigV4Auth
+from botocore.awsrequest import AWSRequest
 from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
+from botocore.httpsession import URLLib3Session
+from botocore.utils import get_environ_proxies
 
 from ictaphone.errors import IctaphoneError
 from ictaphone_cloud.settings import StoreSettings
 
+_CONNECT_S, _READ_S = 3, 15
 _DOWNLOADS = 16
 _DELETES_PER_REQUEST = 1000
 
@@ -35,27 +42,42 @@ class Store:
     def __init__(self, settings: StoreSettings, *, uploads: int = 16) -> None:
         self._settings, self._bucket = settings, settings.bucket
         access_key, secret_key = settings.access_key, settings.secret_key
-        self._s3 = boto3.Session().client(
-            "s3",
-            endpoint_url=settings.endpoint,
-            region_name=settings.region,
+        self._session = boto3.Session(
             aws_access_key_id=access_key.get_secret_value() if access_key else None,
             aws_secret_access_key=secret_key.get_secret_value() if secret_key else None,
+            region_name=settings.region,
+        )
+        connections = 2 * uploads + _DOWNLOADS
+        self._s3 = self._session.client(
+            "s3",
+            endpoint_url=settings.endpoint,
             config=Config(
-                connect_timeout=3,
-                read_timeout=15,
+                connect_timeout=_CONNECT_S,
+                read_timeout=_READ_S,
                 retries={"mode": "standard", "total_max_attempts": 2},
-                max_pool_connections=2 * uploads + _DOWNLOADS,
-                parameter_validation=False,
+                max_pool_connections=connections,
                 proxies={} if settings.is_on_this_machine else None,
             ),
         )
-        encryption = {"ServerSideEncryption": settings.encryption, "SSEKMSKeyId": settings.kms_key}
-        self._encryption: dict[str, Any] = {key: v for key, v in encryption.items() if v}
+        self._url = f"{self._s3.meta.endpoint_url.rstrip('/')}/{self._bucket}/"
+        self._http = URLLib3Session(
+            proxies={} if settings.is_on_this_machine else get_environ_proxies(self._url),
+            timeout=(_CONNECT_S, _READ_S),
+            max_pool_connections=connections,
+        )
+        self._encryption: dict[str, Any] = {}
+        self._headers = {"If-None-Match": "*"}
+        if settings.encryption:
+            self._encryption["ServerSideEncryption"] = settings.encryption
+            self._headers["x-amz-server-side-encryption"] = settings.encryption
+        if settings.kms_key:
+            self._encryption["SSEKMSKeyId"] = settings.kms_key
+            self._headers["x-amz-server-side-encryption-aws-kms-key-id"] = settings.kms_key
         self._downloads = ThreadPoolExecutor(_DOWNLOADS, "download")
 
     def close(self) -> None:
         self._downloads.shutdown(cancel_futures=True)
+        self._http.close()
         self._s3.close()
 
     def check(self) -> None:
@@ -78,6 +100,8 @@ class Store:
 
     def put(self, key: str, content: bytes, **metadata: str) -> bool:
         """Write an object. False if the key holds other content, which then stays as it is."""
+        if not metadata and self._put_directly(key, content):
+            return True
         with self._explained():
             try:
                 self._s3.put_object(
@@ -145,6 +169,22 @@ class Store:
         """Whether a deleted object lives on as an old version."""
         with self._explained():
             return "Status" in self._s3.get_bucket_versioning(Bucket=self._bucket)
+
+    def _put_directly(self, key: str, content: bytes) -> bool:
+        """The usual case, with boto3's signer and transport alone, for half of the CPU time.
+
+        The signature covers the content's SHA-256, which S3 checks. Any answer but success is
+        left to the whole client, with its retries, redirects and explanations.
+        """
+        with contextlib.suppress(BotoCoreError, ClientError):
+            if credentials := self._session.get_credentials():
+                request = AWSRequest("PUT", self._url + quote(key), self._headers, content)
+                signer = S3SigV4Auth(
+                    credentials.get_frozen_credentials(), "s3", self._settings.region
+                )
+                signer.add_auth(request)
+                return self._http.send(request.prepare()).status_code == HTTPStatus.OK
+        return False
 
     @contextlib.contextmanager
     def _explained(self, key: str = "") -> Iterator[None]:

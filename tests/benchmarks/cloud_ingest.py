@@ -112,14 +112,11 @@ def against_boto3(s3, archive, broker, worker, segments, rounds=3, objects=1000)
             )
         )
     bare, ours, ratio, bare_cpu, our_cpu = map(statistics.median, zip(*figures[1:], strict=True))
-    print(
-        f"Objects of {len(batch[0][2]) / 1000:.0f} kB, {threads} at once, median of {rounds} rounds of {objects}:"
-    )
+    size_kb, each = len(batch[0][2]) / 1000, ", ".join(f"{one[2]:.0%}" for one in figures[1:])
+    print(f"{rounds} rounds of {objects} objects of {size_kb:.0f} kB, {threads} at once; medians:")
     print(f"  bare boto3 {bare:.0f}/s ({bare_cpu * 1e3:.1f} ms of CPU each)")
     print(f"  one worker {ours:.0f}/s ({our_cpu * 1e3:.1f} ms of CPU each), to the last receipt")
-    print(
-        f"  ratio {ratio:.0%} (target at least 60%); rounds: {', '.join(f'{x[2]:.0%}' for x in figures[1:])}"
-    )
+    print(f"  ratio {ratio:.0%} (target at least 60%); by round {each}")
 
 
 def fleet(broker, worker, segments, seconds, devices=500):
@@ -167,9 +164,7 @@ def fleet(broker, worker, segments, seconds, devices=500):
     for client in clients:
         client.disconnect()
     early, late = (statistics.median(part) for part in np.array_split(memory, 4)[1::2])
-    print(
-        f"{devices} devices for {seconds} s: {len(waits)} of {segment} segments receipted (target all)"
-    )
+    print(f"{devices} devices for {seconds} s: {len(waits)} of {segment} receipts (target all)")
     print(f"  to the receipt: median {np.median(waits):.3f} s, longest {max(waits):.2f} s")
     print(f"  the worker took {core:.0%} of a core")
     print(f"  memory {early:.0f} MB in the second quarter, {late:.0f} MB in the last (target flat)")

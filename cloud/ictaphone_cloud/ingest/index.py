@@ -6,7 +6,7 @@ from typing import Any
 
 from sqlalchemy import BigInteger, Connection, select, tuple_, type_coerce, update
 
-from ictaphone.wire.records import Segment
+from ictaphone.wire.records import Record, Segment
 from ictaphone_cloud.catalogue import schema
 from ictaphone_cloud.catalogue.database import insert_new, upsert
 from ictaphone_cloud.ingest.rows import Checked, Row, shift_us_of
@@ -60,7 +60,7 @@ def _lock_recordings(
             "device": device,
             "id": recording,
             "origin": first.header.origin,
-            "rate_hz": first.header.rate_hz,
+            **_setup(first.header),
             "clock_steps": first.header.at.clock_steps,
             "clock_shift_us": shift_us_of(first.header.at),
         }
@@ -87,11 +87,18 @@ def _learn(connection: Connection, known: Any, records: list[Checked]) -> int:
         news |= {"clock_steps": latest.clock_steps, "clock_shift_us": shift_us_of(latest)}
     segments = [record.header for record in records if isinstance(record.header, Segment)]
     if segments and known.labels is None:
-        news |= segments[0].model_dump(include={"labels", "microvolts_per_count", "rate_hz"})
+        news |= _setup(segments[0])
     if news:
         this = (table.c.device == known.device) & (table.c.id == known.id)
         connection.execute(update(table).where(this).values(news))
     return int(news.get("clock_shift_us", known.clock_shift_us))
+
+
+def _setup(header: Record) -> Row:
+    """Only a segment knows the channels and the gain."""
+    return {
+        name: getattr(header, name, None) for name in ("labels", "rate_hz", "microvolts_per_count")
+    }
 
 
 def _move(connection: Connection, recording: RecordingKey, by_us: int) -> None:
