@@ -182,7 +182,7 @@ def take_off(data: Path | None) -> None:
 @click.option("--method", metavar="M", help="A live method, such as vocal or vocoder.")
 @_data
 def listen(what: str, seconds: float, method: str | None, data: Path | None) -> None:
-    """Play the live EEG, the last episode or a digest of the last hour."""
+    """Play the live EEG, the last episode or the last hour."""
     report = _ask(data, "listen", timeout_s=120, what=what, seconds=seconds, method=method)
     waiting = "It will play once the wearer is still." if report["moving"] else "Playing."
     click.echo("Stopped." if what == "stop" else waiting)
@@ -193,7 +193,7 @@ def listen(what: str, seconds: float, method: str | None, data: Path | None) -> 
 @_data
 @click.option("--impedance", is_flag=True, help="Measure each electrode too. Wear the band.")
 def doctor(config: Path | None, data: Path | None, impedance: bool) -> None:
-    """Check the hardware and the set-up, and say how to mend each failure."""
+    """Check the hardware, and say how to mend each failure."""
     _require_buses()
     from ictaphone_device.display import show_findings
     from ictaphone_device.doctor import examine

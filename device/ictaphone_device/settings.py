@@ -1,6 +1,7 @@
 """The headband's settings. deploy/pi/device.toml explains each one."""
 
 import difflib
+import re
 from typing import Annotated, Literal, Self, TypeAlias
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
@@ -86,7 +87,7 @@ class DetectorSettings(Settings):
 
 
 class AlertSettings(Settings):
-    language: str = Field(default="en", pattern=r"^[A-Za-z]{2,3}(-[A-Za-z0-9]+)*$")
+    language: str = "en"
     wording: Literal["standard", "pull-over"] = "standard"
     volume: float = Field(default=0.8, ge=0.05, le=1)
     repeat_s: float = Field(default=20, ge=5, le=300)
@@ -96,6 +97,13 @@ class AlertSettings(Settings):
     voice_note_s: float = Field(default=0, ge=0, le=60)
     phrases: dict[str, Annotated[str, Field(pattern=r"\w", max_length=300)]] = Field(default={})
     recordings: dict[str, SettingsPath] = Field(default={})
+
+    @field_validator("language")
+    @classmethod
+    def _is_a_code(cls, language: str) -> str:
+        if not re.fullmatch(r"[a-z]{2,3}(-[a-z0-9]+)*", code := language.lower()):
+            raise ValueError('give a language\'s code, such as "en" or "pt-br"')
+        return code
 
     @field_validator("phrases", "recordings")
     @classmethod

@@ -146,16 +146,23 @@ class Spool:
 
     def _write_pending(self) -> None:
         try:
-            for number, (lane, message) in list(self._unwritten.items()):
+            for number in self._unwritten_by_urgency():
+                lane, message = self._unwritten[number]
                 write_durably(self._path(lane, number), message)
                 del self._unwritten[number]
             self.failing = False
         except OSError as error:
             self._fail(error)
             while sum(len(message) for _, message in self._unwritten.values()) > MEMORY_BYTES:
-                number = max(self._unwritten, key=lambda n: list(Lane).index(self._unwritten[n][0]))
+                waiting = self._unwritten_by_urgency()
+                least_urgent = self._unwritten[waiting[-1]][0]
+                number = next(n for n in waiting if self._unwritten[n][0] == least_urgent)
                 self._drop(self._unwritten[number][0], number)
                 self.discarded += 1
+
+    def _unwritten_by_urgency(self) -> list[int]:
+        """An alarm may fit on a disk that has no room for the segment before it."""
+        return sorted(self._unwritten, key=lambda n: list(Lane).index(self._unwritten[n][0]))
 
     def _make_room(self) -> None:
         try:

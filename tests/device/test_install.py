@@ -36,6 +36,7 @@ def test_the_commented_configuration_has_every_setting_at_its_default(tmp_path):
         ("[alerts.phrases]\nseizure = ' '", "alerts.phrases.seizure"),
         ("[headband]\nchannels = ['T7', 'Q9']", "'Q9' is not an electrode"),
         ("[headband]\nchannels = ['T7', 'T3']", "T7 is there twice"),
+        ("[alerts]\nlanguage = 'German'", "language's code"),
         ("[board]\nled_gpio = 26", "different pins"),
         ("[board]\nled_gpio = 40", "board.led_gpio = 40"),
         ("[sound]\nmethod = 'digest'", "vocoder"),

@@ -98,7 +98,7 @@ def test_language_phrases_and_recordings_are_settings(tmp_path, phrasebook):
         tmp_path / "mum.flac", np.sin(np.arange(88_200) / 9)[:, None] * [0.1, 0.1], 44_100
     )
     settings = AlertSettings(
-        language="de",
+        language="de-AT",
         phrases={"tagged": "Grüße <b>"},
         recordings={"seizure": tmp_path / "mum.flac"},
     )

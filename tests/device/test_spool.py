@@ -57,6 +57,15 @@ def test_a_full_disk_costs_the_oldest_background_and_no_episode(tmp_path):
     assert not spool.full
 
 
+def test_an_alarm_is_written_though_the_segment_before_it_does_not_fit(tmp_path):
+    spool = Spool(tmp_path)
+    (tmp_path / "v1/background/.partial").mkdir(parents=True)
+    spool.put(segment("stuck"))
+    spool.put(event("alarm"))
+    assert spool.failing
+    assert drain(Spool(tmp_path)) == ["alarm"]
+
+
 def test_while_the_disk_fails_an_alarm_waits_in_bounded_memory(tmp_path):
     (tmp_path / "v1").write_text("a file where the folder should be")
     spool = Spool(tmp_path)

@@ -64,6 +64,8 @@ class Card:
             with _portaudio:
                 sounddevice._terminate()
                 sounddevice._initialize()
+        if self._output is None and sounddevice.default.device[1] < 0:
+            raise OSError("There is no sound card")
         stream = sounddevice.OutputStream(
             samplerate=AUDIO_RATE_HZ,
             blocksize=_BLOCK,

@@ -59,7 +59,9 @@ def _speak(lines: list[tuple[str, str]]) -> tuple[int, list[bytes]]:
     for language, text in lines:
         sounds.append(bytearray())
         if language != voice:
-            voice, found = language, not espeak.espeak_SetVoiceByName(language.encode())
+            names = (language, language.partition("-")[0])  # It has few regional voices.
+            voice = language
+            found = any(espeak.espeak_SetVoiceByName(name.encode()) == 0 for name in names)
         if found:
             words = text.encode()
             espeak.espeak_Synth(words, ctypes.c_size_t(len(words) + 1), 0, 1, 0, _UTF_8, None, None)

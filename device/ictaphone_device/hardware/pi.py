@@ -25,7 +25,11 @@ class Pi:
     def open_spi(self) -> Spi:
         import spidev
 
-        spi: Spi = spidev.SpiDev(self.spi_bus, self.spi_device)
+        try:
+            spi: Spi = spidev.SpiDev(self.spi_bus, self.spi_device)
+        except OSError as error:
+            error.filename = f"/dev/spidev{self.spi_bus}.{self.spi_device}"  # It names none.
+            raise
         return spi
 
     def open_data_ready(self) -> EdgeLine:

@@ -15,7 +15,7 @@ from ictaphone_device.wearer.announcer import Announcer
 
 _SETTLED_S = 5
 _LOST_AFTER_S = 15
-_TIME_TO_PUT_ON_S = _TIME_TO_TAKE_OFF_S = 60
+_TIME_TO_TAKE_OFF_S = 60
 _LOOSE_AFTER_S = 20
 
 
@@ -77,8 +77,7 @@ class Contact:
 
     def _follow_band(self) -> None:
         self._leaving_s = 0 if self.unreadable_s >= _SETTLED_S else max(0, self._leaving_s - 1)
-        patience_s = {Band.STARTING: _TIME_TO_PUT_ON_S, Band.ON: _LOST_AFTER_S}.get(self.band)
-        if patience_s and self.unreadable_s >= patience_s:
+        if self.band is not Band.OFF and self.unreadable_s >= _LOST_AFTER_S:
             self.band = Band.LOST
         elif self.band is not Band.ON and self.readable_s >= _SETTLED_S and not self._leaving_s:
             self.band, self._check_due = Band.ON, True
