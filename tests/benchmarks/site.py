@@ -11,6 +11,7 @@ import tempfile
 from datetime import timedelta
 from pathlib import Path
 
+import psutil
 from sqlalchemy import insert, select
 
 from ictaphone.settings import load_settings
@@ -59,14 +60,24 @@ def fill(archive):
             connection.execute(insert(segments), copies)
 
 
+def cpu_s():
+    """Of the site, S3 and the browser together."""
+    children = psutil.Process().children(recursive=True)
+    return sum(sum(child.cpu_times()[:2]) for child in children)
+
+
+def measure(page, *, key=None, address=None):
+    """Milliseconds to the paint, and of CPU up to the end of a pause for reading."""
+    before_s = cpu_s()
+    wall_ms = page.evaluate(MEASURE, [key, address])
+    page.wait_for_timeout(READING_MS)
+    return wall_ms, 1000 * (cpu_s() - before_s)
+
+
 def turns(page, url, at_s, key):
     page.goto(f"{url}/#/wearers/w1/eeg?at={START + timedelta(seconds=at_s):%FT%TZ}")
     page.wait_for_selector("main:not([inert]) canvas[aria-label*='Fp1-F7']")
-    times_ms = []
-    for _ in range(TURNS):
-        page.wait_for_timeout(READING_MS)
-        times_ms.append(page.evaluate(MEASURE, [key, None]))
-    return times_ms
+    return [measure(page, key=key) for _ in range(TURNS)]
 
 
 def timelines(page, url):
@@ -75,16 +86,18 @@ def timelines(page, url):
         page.goto(f"{url}/#/")
         page.wait_for_selector(".worklist")
         day = f"#/wearers/w1?day={START - timedelta(days=days_ago):%F}"
-        times_ms.append(page.evaluate(MEASURE, [None, day]))
+        times_ms.append(measure(page, address=day))
         assert page.get_by_text("24 h usable of 24 h recorded").is_visible()
     return times_ms
 
 
-def show(name, times_ms, target_ms):
+def show(name, measures, target_ms):
+    times_ms, cpu_ms = zip(*measures, strict=True)
     median_ms, slow_ms = statistics.median(times_ms), sorted(times_ms)[len(times_ms) * 9 // 10]
     print(
         f"{name}: median {median_ms:.0f} ms, 90th percentile {slow_ms:.0f} ms of {len(times_ms)}"
-        f" (target under {target_ms} ms: {'met' if median_ms < target_ms else 'MISSED'})"
+        f" (target under {target_ms} ms: {'met' if median_ms < target_ms else 'MISSED'});"
+        f" {statistics.median(cpu_ms):.0f} ms of CPU in site, S3 and browser"
     )
 
 

@@ -2,8 +2,6 @@
 
 import logging
 import mimetypes
-from collections.abc import Callable
-from datetime import datetime
 from importlib.metadata import version
 from pathlib import Path
 
@@ -18,7 +16,7 @@ from sqlalchemy.exc import OperationalError
 from ictaphone.errors import IctaphoneError
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.documents import now
-from ictaphone_cloud.site.access import Site
+from ictaphone_cloud.site.access import Site, site_of
 from ictaphone_cloud.site.audit import AuditLog
 from ictaphone_cloud.site.routes import downloads, episodes, session, signals, wearers
 from ictaphone_cloud.site.shield import Shield
@@ -38,7 +36,7 @@ class Problem(BaseModel):
     detail: str
 
 
-def create_app(archive: Archive, *, clock: Callable[[], datetime] = now) -> FastAPI:
+def create_app(archive: Archive) -> FastAPI:
     # FastAPI's own documentation pages load their scripts from another site.
     app = FastAPI(
         title="Ictaphone review",
@@ -52,7 +50,7 @@ def create_app(archive: Archive, *, clock: Callable[[], datetime] = now) -> Fast
             503: {"model": Problem, "description": "The bucket or the catalogue is away"},
         },
     )
-    app.state.site = Site(archive, AuditLog(archive), clock)
+    app.state.site = Site(archive, AuditLog(archive), now)
     app.add_middleware(Shield)
     for routes in (session, wearers, episodes, signals, downloads):
         app.include_router(routes.router, prefix="/api/v1")
@@ -68,8 +66,8 @@ def create_app(archive: Archive, *, clock: Callable[[], datetime] = now) -> Fast
         return FileResponse(_STATIC / "index.html")
 
     @app.get("/healthz", include_in_schema=False)
-    def health() -> dict[str, str]:
-        with archive.engine.connect() as connection:
+    def health(request: Request) -> dict[str, str]:
+        with site_of(request).archive.engine.connect() as connection:
             connection.execute(select(1))
         return {"status": "ok"}
 

@@ -1,7 +1,7 @@
 import pytest
 from argon2 import PasswordHasher
 
-from tests.cloud.site.serving import LAPTOP, Site, chromium
+from tests.cloud.site.serving import LAPTOP, Server, Site, chromium
 
 
 @pytest.fixture(autouse=True)
@@ -12,16 +12,22 @@ def cheap_hashes(monkeypatch):
         monkeypatch.setattr(f"ictaphone_cloud.site.{module}.HASHER", cheap)
 
 
+@pytest.fixture(scope="package")
+def server():
+    with Server() as server:
+        yield server
+
+
 @pytest.fixture
-def site(archive):
-    with Site(archive) as site:
+def site(server, archive):
+    with Site(server, archive) as site:
         yield site
 
 
 @pytest.fixture
-def either_site(either_archive):
+def either_site(server, either_archive):
     """On SQLite, and on PostgreSQL."""
-    with Site(either_archive) as site:
+    with Site(server, either_archive) as site:
         yield site
 
 

@@ -1,6 +1,7 @@
 """The real site on a loopback port, and the two ways to visit it: its API, and a browser."""
 
 import contextlib
+import ssl
 import threading
 from datetime import timedelta
 
@@ -8,8 +9,10 @@ import httpx
 from playwright.sync_api import sync_playwright
 
 from ictaphone_cloud.documents import now
+from ictaphone_cloud.site import access
 from ictaphone_cloud.site.accounts import add_account, grant
 from ictaphone_cloud.site.app import create_app
+from ictaphone_cloud.site.audit import AuditLog
 from ictaphone_cloud.site.server import listen, web_server
 from tests.cloud.stored import START
 from tests.support import program, wait_until
@@ -18,6 +21,8 @@ PASSWORD = "correct horse battery"
 LAPTOP = {"width": 1440, "height": 820}
 TABLET = {"width": 820, "height": 1120}
 
+# Loading the root certificates for each client would be most of a short test.
+_NO_ROOTS = ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
 _NO_OUTSIDE_REQUESTS = (
     *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
     *("--disable-quic", "--no-first-run", "--disable-gpu"),
@@ -33,24 +38,40 @@ def span(start_s, end_s):
     return {"start": at(start_s), "end": at(end_s)}
 
 
-class Site(contextlib.ExitStack):
-    """Its clock runs `ahead` of the real one."""
+class Server(contextlib.ExitStack):
+    """It starts with the first archive that it is given, and then moves on to each new one."""
 
-    def __init__(self, archive):
-        super().__init__()
-        self.archive, self.ahead = archive, timedelta()
-        self.app = create_app(archive, clock=lambda: now() + self.ahead)
+    app = None
+
+    def serve(self, archive, clock):
+        if self.app is None:
+            self._start(archive)
+        self.app.state.site = access.Site(archive, AuditLog(archive), clock)
+
+    def _start(self, archive):
+        self.app = create_app(archive)
         listener = self.enter_context(listen("127.0.0.1", 0))
         self.url = f"http://127.0.0.1:{listener.getsockname()[1]}"
         self._server = web_server(self.app, archive.settings.site)
-        self._thread = threading.Thread(target=self._server.run, args=([listener],))
-        self._thread.start()
-        self.callback(self.stop)
+        thread = threading.Thread(target=self._server.run, args=([listener],))
+        thread.start()
+        self.callback(thread.join)
+        self.callback(setattr, self._server, "should_exit", True)
         wait_until(lambda: self._server.started)
 
-    def stop(self):
-        self._server.should_exit = True
-        self._thread.join()
+    def wait_until_idle(self):
+        wait_until(lambda: not self._server.server_state.tasks)
+
+
+class Site(contextlib.ExitStack):
+    """The site over one archive. Its clock runs `ahead` of the real one."""
+
+    def __init__(self, server, archive):
+        super().__init__()
+        self.archive, self.ahead = archive, timedelta()
+        server.serve(archive, lambda: now() + self.ahead)
+        self.url = server.url
+        self.callback(server.wait_until_idle)
 
     def add_user(self, name, *wearers, role="specialist"):
         add_account(self.archive, name, PASSWORD, role)
@@ -58,7 +79,7 @@ class Site(contextlib.ExitStack):
             grant(self.archive, name, wearer)
 
     def stranger(self, **headers):
-        options = {"headers": headers, "timeout": 60, "trust_env": False}
+        options = {"headers": headers, "timeout": 60, "trust_env": False, "verify": _NO_ROOTS}
         return self.enter_context(httpx.Client(base_url=f"{self.url}/api/v1", **options))
 
     def logged_in(self, name):

@@ -242,6 +242,6 @@ def test_failures_are_said_and_a_note_outlasts_the_session(site, ada, page, monk
     expect(page.get_by_text("Your session has ended.")).to_be_visible()
     log_in(page, page.url, "ada")
     expect(note).to_have_value("half written")
-    site.stop()
+    page.context.set_offline(True)
     expect(page.get_by_text("New alarms will not appear")).to_be_visible()
     assert list_reviews(site.archive, "w1") == []

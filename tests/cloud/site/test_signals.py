@@ -185,7 +185,7 @@ def test_every_method_can_be_heard_with_a_map_back_to_the_eeg(site, ada):
 
 def test_the_digest_lingers_where_the_device_saw_a_seizure(site, ada):
     store_recording(site.archive, synthetic_wearer(180), seizures=[(35, 45, 85)])
-    sound = fetch(ada, "/wearers/w1/sound", **span(0, 3600), method="digest")
+    sound = fetch(ada, "/wearers/w1/sound", **span(0, 600), method="digest")
     heard_at = np.interp([35, 85, 120, 170], sound["eeg_times_s"], sound["audio_times_s"])
     assert heard_at[1] - heard_at[0] > 10 * (heard_at[3] - heard_at[2])
 
