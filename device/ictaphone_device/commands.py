@@ -192,14 +192,16 @@ def listen(what: str, seconds: float, method: str | None, data: Path | None) -> 
 @_config
 @_data
 @click.option("--impedance", is_flag=True, help="Measure each electrode too. Wear the band.")
-def doctor(config: Path | None, data: Path | None, impedance: bool) -> None:
+@click.option("--simulated", is_flag=True, help="Check simulated chips, to see how it goes.")
+def doctor(config: Path | None, data: Path | None, impedance: bool, simulated: bool) -> None:
     """Check the hardware, and say how to mend each failure."""
-    _require_buses()
     from ictaphone_device.display import show_findings
     from ictaphone_device.doctor import examine
 
     settings = _settings(config or _if_present(SERVICE_CONFIG))
-    findings = examine(settings, settings.board.pi, data or _installed_data(), impedance=impedance)
+    findings = examine(
+        settings, data or _installed_data(), impedance=impedance, simulated=simulated
+    )
     if not show_findings(findings):
         sys.exit(1)
 

@@ -4,10 +4,12 @@ import sys
 
 import numpy as np
 import pytest
+from click.testing import CliRunner
 
 from ictaphone.errors import IctaphoneError
 from ictaphone_deploy.servers import free_port
 from ictaphone_device import control
+from ictaphone_device.commands import device
 from ictaphone_device.display import show_findings
 from ictaphone_device.doctor import chips, examine, system
 from ictaphone_device.settings import (
@@ -132,6 +134,16 @@ for output in ("no such card", None):
     assert printed.splitlines() == ["[False, True]", "[False, False]"]
 
 
+def test_the_command_goes_through_every_check_and_fails_if_one_does(tmp_path):
+    config = tmp_path / "device.toml"
+    config.write_text('[sound]\noutput = "no such card"\n')
+    flags = ["--simulated", "--config", str(config), "--data", str(tmp_path)]
+    result = CliRunner().invoke(device, ["doctor", *flags], catch_exceptions=False)
+    assert result.exit_code == 1
+    for line in ("ok   Test signal", "FAIL Speaker", "ok   Model", "Clock", "ok   Broker"):
+        assert line in result.output
+
+
 def test_it_leaves_the_buses_to_a_running_headband(tmp_path):
     with control.serving(tmp_path, lambda *_: {}), pytest.raises(IctaphoneError, match="stop"):
-        next(examine(DeviceSettings(), None, tmp_path))
+        next(examine(DeviceSettings(), tmp_path))

@@ -87,6 +87,7 @@ def main(daemon: Connection) -> None:
     courier = _Courier(daemon, Sensors(board, job.adc, accelerometer=job.accelerometer))
     deliver = courier.deliver if waits else courier.batches.put
     timeline = Timeline(job.adc, job.first_sample, due_ns, deliver)
+    sys.setswitchinterval(0.0005)  # The default would let the courier hold up a whole frame.
     gc.freeze()  # A collection must never have all the imported modules to walk.
     try:
         read_for_ever(board, job.adc, timeline)

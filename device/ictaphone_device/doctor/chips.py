@@ -18,6 +18,7 @@ from ictaphone_device.hardware.panel import Panel
 from ictaphone_device.settings import BoardSettings, HeadbandSettings
 
 _HIGHEST_OHMS = 500e3
+_INSTALL = "This needs the `device` extra. In Ictaphone's folder, run: pip install '.[device]'"
 _RESEAT = "Power off, reseat the board, and check its 5 V supply."
 _FAULTY = "Run on battery alone, away from mains wiring. If it stays so, the board is faulty."
 
@@ -27,13 +28,13 @@ _Floats = NDArray[np.float64]
 def converter(board: Board, headband: HeadbandSettings, *, impedance: bool) -> Iterator[Finding]:
     try:
         board.open_spi().close()
-    except OSError as error:
+    except (OSError, ImportError) as error:
         yield Finding("SPI bus", str(error), _bus_cure(error, "spi"))
         return
     yield Finding("SPI bus", "opens")
     try:
         board.open_data_ready().release()
-    except (OSError, ChipError) as error:
+    except (OSError, ChipError, ImportError) as error:
         yield Finding("Data-ready pin", str(error), _pin_cure(error, "board.data_ready_gpio"))
         return
     labels = np.array(headband.channels)
@@ -55,7 +56,7 @@ def converter(board: Board, headband: HeadbandSettings, *, impedance: bool) -> I
 def sensors(board: Board, settings: BoardSettings) -> Iterator[Finding]:
     try:
         bus = board.open_i2c()
-    except OSError as error:
+    except (OSError, ImportError) as error:
         yield Finding(
             "I2C bus", str(error), _bus_cure(error, "i2c") if settings.accelerometer else None
         )
@@ -75,8 +76,11 @@ def sensors(board: Board, settings: BoardSettings) -> Iterator[Finding]:
 
 
 def panel(settings: BoardSettings) -> Finding:
-    with closing(Panel(settings.pi, settings.button_gpio, settings.led_gpio)) as pins:
-        problem = pins.problems().get("panel")
+    try:
+        with closing(Panel(settings.pi, settings.button_gpio, settings.led_gpio)) as pins:
+            problem = pins.problems().get("panel")
+    except ImportError as error:
+        return Finding("Button and LED", str(error), _INSTALL)
     cure = "Give board.button_gpio and board.led_gpio free pins, or false if there are none."
     return Finding("Button and LED", problem or "their pins are free", problem and cure)
 
@@ -162,7 +166,9 @@ def _accelerometer(board: Board, bus: I2c) -> Finding:
     return Finding("Accelerometer", f"{chip.name}, {g:.2f} g", None if 0.7 < g < 1.3 else still)
 
 
-def _bus_cure(error: OSError, bus: str) -> str:
+def _bus_cure(error: Exception, bus: str) -> str:
+    if isinstance(error, ImportError):
+        return _INSTALL
     if isinstance(error, PermissionError):
         return (
             f"Run this as a member of the group `{bus}`: sudo -u ictaphone ictaphone device doctor"
@@ -171,7 +177,7 @@ def _bus_cure(error: OSError, bus: str) -> str:
 
 
 def _pin_cure(error: Exception, setting: str) -> str:
-    if isinstance(error, PermissionError):
+    if isinstance(error, PermissionError | ImportError):
         return _bus_cure(error, "gpio")
     if isinstance(error, OSError) and error.errno == errno.EBUSY:
         return f"Another program has it (`gpioinfo` says which). Stop that, or correct {setting}."

@@ -139,6 +139,8 @@ class SimulatedAds1299:
 
     def wait_edge_events(self, timeout: float, /) -> bool:
         if self._next is not None:
+            if self._next == self._first + len(self._frames):
+                self._prepare(self._next)  # Now, or the simulation's own work would slow a read.
             due_ns = self._start_ns + self._next * self._period_ns
             wait_s = (due_ns - self._clock.now_ns()) / 1e9
             if wait_s <= timeout:
@@ -178,8 +180,7 @@ class SimulatedAds1299:
         number = (now_ns - self._start_ns) // self._period_ns
         if not self._first <= number < self._first + len(self._frames):
             number = max(number, 0)
-            self._first, stretch = self._scalp.around(number)
-            self._frames = self._convert(stretch.microvolts)
+            self._prepare(number)
         frame = self._frames[number - self._first]
         if frame is None:  # A gap in the input becomes a read that is too slow to be of use.
             self._clock.sleep(self._period_ns / 1e9)
@@ -188,6 +189,10 @@ class SimulatedAds1299:
             self.garbled_frames -= 1
             return frame[1:]
         return frame
+
+    def _prepare(self, number: int) -> None:
+        self._first, stretch = self._scalp.around(number)
+        self._frames = self._convert(stretch.microvolts)
 
     def _convert(self, microvolts: Sequence[Sequence[float]]) -> list[bytes | None]:
         samples, wired = len(microvolts[0]), len(microvolts)
