@@ -41,9 +41,9 @@ CANDIDATES = {
     "vocal": {
         "full_scale_uv": [60, 120, 200],
         "low_hz": [1, 2, 3],
-        "high_hz": [8, 12, 15],
+        "high_hz": [8, 10, 12, 15],
         "threshold_uv": [10, 20, 25],
-        "compression": [1.5, 3],
+        "compression": [1.5, 2, 3],
     },
     # The band of these two is the paper's.
     "vocoder": {"window_s": [1, 2, 4]},

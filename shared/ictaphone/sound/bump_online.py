@@ -56,7 +56,7 @@ class BumpSettings(_Range):
     full_scale_uv: float = Field(80.0, ge=1)
     amplitude: float = Field(0.4, ge=0, le=1)
     online: bool = False
-    online_threshold_z: float = Field(1.0, gt=0)
+    online_threshold_z: float = Field(3.0, gt=0)
     bands: tuple[_Band, ...] = Field(
         (_Band(low_hz=3, high_hz=6), _Band(low_hz=6, high_hz=12)), min_length=1, max_length=3
     )

@@ -131,7 +131,9 @@ class Digest(Rendering):
 
     def _stretched(self, eeg: Iterable[Microvolts], background: Floats) -> Iterator[Audio]:
         settings = self._settings
-        stretcher = Stretcher(np.eye(len(self._montage.labels)), settings.window_s, _FRAMES_PER_WINDOW)
+        stretcher = Stretcher(
+            np.eye(len(self._montage.labels)), settings.window_s, _FRAMES_PER_WINDOW
+        )
         for spectra, times_s, probability in self._frames(eeg):
             if settings.denoise:
                 spectra = denoised(spectra, background, probability, settings.background_gain)

@@ -21,8 +21,8 @@ class MaximaSettings(Settings):
     """What `rhythm` and `events` share. See docs/sounds.md."""
 
     channels: tuple[str, ...] = Field((), max_length=64)
-    low_hz: float = Field(0.5, ge=0.1, le=4)
-    high_hz: float = Field(30.0, ge=5, le=30)
+    low_hz: float = Field(3.0, ge=0.1, le=4)
+    high_hz: float = Field(12.0, ge=5, le=30)
     points: Literal[3, 5, 7] = 3
     positive_only: bool = False
     smallest_rise_uv: float = Field(2.0, ge=0.1)

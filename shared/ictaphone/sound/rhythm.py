@@ -24,7 +24,7 @@ class RhythmSettings(MaximaSettings):
     channels: tuple[str, ...] = Field((), max_length=2)
     pitches_hz: tuple[_Pitch, _Pitch] = (100.0, 150.0)
     full_scale_uv: float = Field(200.0, ge=1)
-    amplitude: float = Field(0.5, ge=0, le=1)
+    amplitude: float = Field(0.8, ge=0, le=1)
     attack_s: float = Field(0.005, ge=0.001, le=0.1)
     duration_ratio: float = Field(1.0, gt=0, le=4)
     brightness_s: float = Field(0.2, gt=0, le=10)

@@ -24,7 +24,7 @@ class VocoderSettings(Settings):
     low_hz: float = Field(0.5, ge=0.1, le=8)
     window_s: int = Field(2, ge=1, le=8)
     full_scale_uv: float = Field(100.0, ge=1)
-    amplitude: float = Field(0.15, ge=0, le=1)
+    amplitude: float = Field(0.1, ge=0, le=1)
 
 
 class Vocoder(Sonifier):

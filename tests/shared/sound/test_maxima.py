@@ -64,7 +64,7 @@ def test_more_points_or_positive_maxima_alone_pass_over_a_ripple():
 
 def test_rhythm_plays_100_hz_on_the_left_and_150_on_the_right_at_each_one_s_pace():
     channels = {"F8-T8": tone(2, 60), "Fp1-F7": tone(7, 60), "F7-T7": tone(3, 60)}
-    left, right = span(heard("rhythm", channels), 2, 8)
+    left, right = span(heard("rhythm", channels, most_harmonics=2), 2, 8)
     assert strongest_hz(left, 50, 175) == pytest.approx(100, abs=3)
     assert strongest_hz(right, 50, 175) == pytest.approx(150, abs=3)
     assert (beat_hz(left[None]), beat_hz(right[None])) == (3, 2)

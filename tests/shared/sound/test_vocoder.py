@@ -17,9 +17,9 @@ def test_a_steady_tone_keeps_its_pitch_within_1_percent_and_its_level_within_1_d
     sound = span(heard("vocoder", {"Cz": tone(hz, 100, 14)}), 8, 12)
     assert strongest_hz(sound[0]) == pytest.approx(500 * hz, rel=0.01)
     np.testing.assert_allclose(pitch_track_hz(sound[0]), 500 * hz, rtol=0.01)
-    # 100 µV is an amplitude of 0.15, whose power the two speakers share.
+    # 100 µV is an amplitude of 0.1, whose power the two speakers share.
     for quarter_second in np.split(sound, 16, axis=1):
-        assert level_db(quarter_second) == pytest.approx(10 * np.log10(0.15**2 / 4), abs=1)
+        assert level_db(quarter_second) == pytest.approx(10 * np.log10(0.1**2 / 4), abs=1)
 
 
 @pytest.mark.parametrize("rate_hz", [100, 128, 173.61, 500, 2048])
