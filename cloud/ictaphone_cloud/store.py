@@ -1,6 +1,7 @@
 """The bucket: objects that are written once and never changed."""
 
 import contextlib
+import functools
 import itertools
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -13,6 +14,7 @@ import boto3
 from botocore.auth import S3SigV4Auth
 from botocore.awsrequest import AWSRequest
 from botocore.config import Config
+from botocore.credentials import Credentials
 from botocore.exceptions import BotoCoreError, ClientError
 from botocore.httpsession import URLLib3Session
 from botocore.utils import get_environ_proxies
@@ -38,18 +40,25 @@ class Listed(NamedTuple):
     written: datetime
 
 
+@functools.cache
+def _session() -> boto3.Session:
+    return boto3.Session()
+
+
 class Store:
     def __init__(self, settings: StoreSettings, *, uploads: int = 16) -> None:
         self._settings, self._bucket = settings, settings.bucket
-        access_key, secret_key = settings.access_key, settings.secret_key
-        self._session = boto3.Session(
-            aws_access_key_id=access_key.get_secret_value() if access_key else None,
-            aws_secret_access_key=secret_key.get_secret_value() if secret_key else None,
-            region_name=settings.region,
+        access_key, secret_key = (
+            secret.get_secret_value() if secret else None
+            for secret in (settings.access_key, settings.secret_key)
         )
+        self._keys = Credentials(access_key, secret_key) if access_key and secret_key else None
         connections = 2 * uploads + _DOWNLOADS
-        self._s3 = self._session.client(
+        self._s3 = _session().client(
             "s3",
+            aws_access_key_id=access_key,
+            aws_secret_access_key=secret_key,
+            region_name=settings.region,
             endpoint_url=settings.endpoint,
             config=Config(
                 connect_timeout=_CONNECT_S,
@@ -177,7 +186,7 @@ class Store:
         left to the whole client, with its retries, redirects and explanations.
         """
         with contextlib.suppress(BotoCoreError, ClientError):
-            if credentials := self._session.get_credentials():
+            if credentials := self._keys or _session().get_credentials():
                 request = AWSRequest("PUT", self._url + quote(key), self._headers, content)
                 signer = S3SigV4Auth(
                     credentials.get_frozen_credentials(), "s3", self._settings.region

@@ -149,6 +149,18 @@ def test_an_old_alarm_says_when_it_happened(archive, band, hook):
     assert hook.got[0]["message"].endswith("10:00 CET on Mon 02 Mar 2026. That was 5 hours ago.")
 
 
+def test_an_alarm_is_not_called_old_on_the_word_of_a_clock_that_is_behind(archive, band, hook):
+    status = Status(id="s", origin="headband", time=at(5), state="alarm")
+    deliver(archive, 86_400, Delivery("band-1", "status", encode(status)), band.seizure(0, 5, 9)[0])
+    assert titles(hook) == ["Possible seizure"]
+    assert hook.got[0]["message"].endswith("so this may be happening now.")
+
+
+def test_a_fault_that_comes_and_goes_is_told_twice_an_hour(archive, band, hook):
+    deliver(archive, 3600, *(band.event(n, "fault", fault="loose") for n in range(0, 3600, 100)))
+    assert len(hook.got) == 2
+
+
 def test_carers_are_told_while_s3_is_down_and_not_again_after(archive, band, hook):
     alarm = band.seizure(0, 5, 9)[0]
     with unreachable_store(archive) as cut_off:

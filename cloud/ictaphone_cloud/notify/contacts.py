@@ -12,7 +12,7 @@ from ictaphone_cloud.catalogue.database import upsert
 from ictaphone_cloud.documents import now
 from ictaphone_cloud.notify.courier import send
 from ictaphone_cloud.notify.outbox import Notice
-from ictaphone_cloud.notify.wording import TEST
+from ictaphone_cloud.notify.wording import TEST, word
 from ictaphone_cloud.wearers import NotFoundError, get_wearer
 
 
@@ -68,4 +68,4 @@ def list_contacts(archive: Archive, wearer: str) -> list[Contact]:
 
 def send_test(archive: Archive, wearer: str, contact: Contact) -> bool:
     notice = Notice("", "", TEST, "", "headband", now())
-    return send(contact.url, notice, get_wearer(archive, wearer), notice.happened)
+    return send(contact.url, TEST, *word(notice, get_wearer(archive, wearer), notice.happened))

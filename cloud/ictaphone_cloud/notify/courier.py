@@ -14,16 +14,17 @@ from ictaphone.wire.records import EventType
 from ictaphone_cloud import documents
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.catalogue import schema
+from ictaphone_cloud.devices import get_device
 from ictaphone_cloud.ingest.metrics import Metrics
 from ictaphone_cloud.notify.outbox import QUIET, Notice
-from ictaphone_cloud.notify.wording import word
-from ictaphone_cloud.wearers import Wearer, get_wearer
+from ictaphone_cloud.notify.wording import clock_is_behind, word
+from ictaphone_cloud.wearers import get_wearer
 
 _SENDERS = 16
 # A worker that dies while it sends leaves its claim behind. Another takes over after this long.
 _CLAIM = timedelta(seconds=60)
 _LONGEST_RETRY_S = 600
-_SEVERITY = {
+_SEVERITY: dict[str, NotifyType] = {
     EventType.ALARM: NotifyType.FAILURE,
     EventType.ESCALATION: NotifyType.FAILURE,
     EventType.FAULT: NotifyType.WARNING,
@@ -33,11 +34,10 @@ _SEVERITY = {
 _log = logging.getLogger(__name__)
 
 
-def send(url: str, notice: Notice, wearer: Wearer, now: datetime) -> bool:
-    title, body = word(notice, wearer, now)
+def send(url: str, kind: str, title: str, body: str) -> bool:
     # Without the empty masks, services would fetch Apprise's logo from its own site.
     asset = AppriseAsset(app_id="Ictaphone", image_url_mask="", image_url_logo="", async_mode=False)
-    severity = _SEVERITY.get(notice.kind, NotifyType.INFO)
+    severity = _SEVERITY.get(kind, NotifyType.INFO)
     # Declared as text, the body is escaped for a service that would render it.
     return bool(Apprise(url, asset=asset).notify(body, title, severity, NotifyFormat.TEXT))
 
@@ -96,7 +96,12 @@ class Courier:
     def _deliver(self, row: Any) -> bool:
         settings, table = self._archive.settings.notify, schema.notifications
         notice = Notice(*(getattr(row, name) for name in Notice._fields))
-        sent = send(row.url, notice, get_wearer(self._archive, row.wearer), self._clock())
+        wearer, device = (
+            get_wearer(self._archive, row.wearer),
+            get_device(self._archive, row.device),
+        )
+        words = word(notice, wearer, self._clock(), doubt_clock=clock_is_behind(device))
+        sent = send(row.url, notice.kind, *words)
         now, due = self._clock(), None
         if not sent and (now - row.queued).total_seconds() < settings.give_up_after_s:
             wait_s = min(settings.first_retry_s * 2 ** min(row.attempts, 30), _LONGEST_RETRY_S)

@@ -20,6 +20,8 @@ TOLD_EVENTS = frozenset(
         *(EventType.FALSE_ALARM, EventType.FAULT, EventType.POSSIBLE_CONVULSION),
     }
 )
+# An electrode that comes and goes must not teach a carer to ignore the phone.
+_SAME_FAULT = timedelta(minutes=30)
 
 
 class Notice(NamedTuple):
@@ -98,6 +100,15 @@ def queue_silences(connection: Connection, quiet_after: timedelta, now: datetime
 def queue(connection: Connection, notice: Notice, now: datetime) -> None:
     wearer = _wearer(connection, notice.device, notice.happened, now)
     contacts = select(schema.contacts.c.id).where(schema.contacts.c.wearer == wearer)
+    if notice.kind == EventType.FAULT:
+        told = schema.notifications
+        lately = select(told.c.contact).where(
+            told.c.device == notice.device,
+            told.c.kind == notice.kind,
+            told.c.detail == notice.detail,
+            told.c.happened.between(notice.happened - _SAME_FAULT, notice.happened + _SAME_FAULT),
+        )
+        contacts = contacts.where(schema.contacts.c.id.not_in(lately))
     rows = [
         {"contact": contact, "queued": now, "due": now, "attempts": 0, **notice._asdict()}
         for contact in connection.scalars(contacts.order_by(schema.contacts.c.id))

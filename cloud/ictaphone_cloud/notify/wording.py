@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from ictaphone.wire.records import EventType
+from ictaphone_cloud.devices import Device
 from ictaphone_cloud.notify.outbox import BACK, QUIET, Notice
 from ictaphone_cloud.wearers import Wearer
 
@@ -38,7 +39,15 @@ _WORDS: dict[str, tuple[str, str]] = {
 }
 
 
-def word(notice: Notice, wearer: Wearer, now: datetime) -> tuple[str, str]:
+def clock_is_behind(device: Device) -> bool:
+    if not (device.status and device.last_contact):
+        return False
+    return device.last_contact - device.status.time > _LATE
+
+
+def word(
+    notice: Notice, wearer: Wearer, now: datetime, *, doubt_clock: bool = False
+) -> tuple[str, str]:
     """A title and a body. The name stays out of the title, which becomes a header."""
     title, body = _WORDS[notice.kind]
     if (notice.kind, notice.detail) == (EventType.ALARM, "movement"):
@@ -48,7 +57,10 @@ def word(notice: Notice, wearer: Wearer, now: datetime) -> tuple[str, str]:
         time=f"{notice.happened.astimezone(wearer.zone):%H:%M %Z on %a %d %b %Y}",
         detail=notice.detail.replace("-", " ") or "unknown",
     )
-    if notice.kind != QUIET and (age := now - notice.happened) > _LATE:
+    age = timedelta(0) if notice.kind in (QUIET, BACK) else now - notice.happened
+    if age > _LATE and doubt_clock:
+        body = f"{body} The headband's clock is behind, so this may be happening now."
+    elif age > _LATE:
         title, body = f"Earlier: {title}", f"{body} That was {_roughly(age)} ago."
     if notice.origin != "headband":
         title, body = f"[{notice.origin}] {title}", f"{body} This is not a live wearer's signal."

@@ -1,0 +1,86 @@
+"""What each release stored must open in this one."""
+
+import contextlib
+import io
+import json
+import shutil
+import sqlite3
+from pathlib import Path
+
+import numpy as np
+import pytest
+import soundfile
+
+from ictaphone.settings import load_settings
+from ictaphone_cloud.archive import Archive
+from ictaphone_cloud.devices import get_device
+from ictaphone_cloud.episodes import list_clips, list_episodes, read_clip
+from ictaphone_cloud.inventory import list_set_aside
+from ictaphone_cloud.notify.contacts import list_contacts
+from ictaphone_cloud.reindex import reindex
+from ictaphone_cloud.reviews import list_reviews
+from ictaphone_cloud.settings import CloudSettings
+from ictaphone_cloud.site.accounts import has_account
+from ictaphone_cloud.span import read_span
+from ictaphone_cloud.trend import read_trend
+from ictaphone_cloud.wearers import get_wearer
+from ictaphone_device.spool import Spool
+from ictaphone_device.uplink import Uplink
+from tests.cloud.running import on_loopback, worker
+from tests.cloud.stored import at, with_new_catalogue, write_settings
+from tests.released.make import COUNTS
+from tests.support import wait_until
+
+RELEASES = ["0.1.0"]
+
+
+@pytest.fixture(params=RELEASES)
+def release(request):
+    return Path(__file__).parent / request.param
+
+
+@pytest.fixture
+def archive(release, tmp_path, s3_server):
+    with contextlib.closing(sqlite3.connect(tmp_path / "catalogue.db")) as catalogue:
+        catalogue.executescript((release / "catalogue.sql").read_text("utf-8"))
+    metadata = json.loads((release / "metadata.json").read_text())
+    config = write_settings(tmp_path / "cloud.toml", s3_server)
+    with Archive(load_settings(CloudSettings, config)) as archive:
+        archive.store.create_bucket()
+        for file in filter(Path.is_file, (release / "bucket").rglob("*")):
+            key = file.relative_to(release / "bucket").as_posix()
+            archive.store.put(key, file.read_bytes(), **metadata.get(key, {}))
+        yield archive
+
+
+def assert_holds_the_recording(archive, wearer, start_s):
+    counts, recorded = read_span(archive, wearer, at(start_s), at(start_s + 4)).counts(0, 1000)
+    assert list(np.flatnonzero(~recorded)) == list(range(100, 110))
+    np.testing.assert_array_equal(counts, COUNTS * recorded)
+    episode = list_episodes(archive, wearer)[0]
+    assert (episode.onset, episode.end) == (at(start_s + 1), at(start_s + 3))
+    [clip] = list_clips(archive, episode.id)
+    assert soundfile.info(io.BytesIO(read_clip(archive, clip))).duration == pytest.approx(0.2)
+    trend = read_trend(archive, wearer, at(start_s), at(start_s + 4))
+    np.testing.assert_allclose(trend.second_probability, [np.nan, 0.9], atol=0.01)
+
+
+def test_the_catalogue_opens_and_the_bucket_alone_rebuilds_it(archive, tmp_path):
+    assert (has_account(archive, "dr"), list_contacts(archive, "w1")[0].name) == (True, "carer")
+    assert get_device(archive, "band-1").status.state == "monitoring"
+    with with_new_catalogue(archive, tmp_path / "new.db") as rebuilt:
+        assert reindex(rebuilt).problems == []
+        for each in (archive, rebuilt):
+            assert_holds_the_recording(each, "w1", 0)
+            assert get_wearer(each, "w1").time_zone == "Europe/Lisbon"
+            assert [one.cause for one in list_episodes(each, "w1")] == ["eeg", "specialist"]
+            assert [one.note for one in list_reviews(each, "w1")] == ["Déjà vu", ""]
+            assert [one.reason for one in list_set_aside(each, 9)] == ["not an Ictaphone message"]
+
+
+def test_the_spool_is_sent_and_stored(release, archive, nats, tmp_path):
+    spool = Spool(shutil.copytree(release / "spool", tmp_path / "spool"))
+    assert len(spool) == 6
+    with worker(archive, on_loopback(nats)), Uplink(spool, on_loopback(nats), "band-1"):
+        wait_until(lambda: not len(spool))
+    assert_holds_the_recording(archive, "w2", 7200)
