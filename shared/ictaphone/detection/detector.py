@@ -1,5 +1,6 @@
 """The detector as one streaming stage, and the same stage run over a recording."""
 
+import math
 from array import array
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -8,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ictaphone.detection.conditioning import Conditioner, Second
-from ictaphone.detection.decision import Decision, State
+from ictaphone.detection.decision import RELEASE, Decision, State
 from ictaphone.detection.model import Model, load_model
 from ictaphone.detection.quality import Quality
-from ictaphone.detection.scoring import POOLED_PAIRS, Score, Scorer
+from ictaphone.detection.scoring import Evidence, Scorer
 from ictaphone.event_table import Seizure
 from ictaphone.recording import Microvolts, Recording
 
@@ -51,9 +52,7 @@ class Detector:
     ) -> None:
         self.model = model or load_model()
         self.preset = preset
-        self._decision = Decision(
-            threshold=self.model.threshold(preset), smoothing_s=self.model.card.smoothing_s
-        )
+        self._decision = Decision(self.model.threshold(preset))
         self._conditioner = Conditioner(labels, rate_hz)
         self.labels = self._conditioner.montage.labels
         self._scorer = Scorer(self.model, len(self.labels))
@@ -66,21 +65,20 @@ class Detector:
         return [self._assess(second) for second in self._conditioner.process(block, lead_off)]
 
     def _assess(self, second: Second) -> Assessment:
-        score, decision = self._scorer.process(second), self._decision
-        state = decision.process(score.pooled)
-        assessment = Assessment(float(decision.time_s), decision.probability, state, second.quality)
+        evidence, decision = self._scorer.process(second), self._decision
+        state = decision.process(evidence.pooled)
+        probability = 1 / (1 + math.exp(-evidence.pooled))
+        assessment = Assessment(float(decision.time_s), probability, state, second.quality)
         if decision.span_s is None:
             self._channels = ()
             return assessment
-        self._channels = self._channels or self._driving_pairs(score)
+        self._channels = self._channels or self._driving_pairs(evidence)
         onset_s, end_s = decision.span_s
         return replace(assessment, onset_s=onset_s, end_s=end_s, channels=self._channels)
 
-    def _driving_pairs(self, score: Score) -> tuple[str, ...]:
-        ranked = np.argsort(-score.by_pair)
-        weakest = score.by_pair[ranked[:POOLED_PAIRS]]
-        level = weakest[np.isfinite(weakest)].min() - 1
-        return tuple(self.labels[at] for at in ranked if score.by_pair[at] >= level)
+    def _driving_pairs(self, evidence: Evidence) -> tuple[str, ...]:
+        close = evidence.by_pair >= evidence.pooled - RELEASE
+        return tuple(self.labels[at] for at in np.argsort(-evidence.by_pair) if close[at])
 
 
 @dataclass(frozen=True)

@@ -5,28 +5,22 @@ Interpreters ignore the archive, and `unzip -p MODEL model.json` ignores the net
 
 import hashlib
 import io
-import os
-import threading
 import zipfile
 import zlib
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from importlib import import_module
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Literal, Self
 
-import numpy as np
-from numpy.typing import NDArray
 from pydantic import BaseModel, ConfigDict, Field, ValidationError, field_validator
 
+from ictaphone.detection.runtime import Network
 from ictaphone.errors import IctaphoneError
 
 PRESETS = ("sensitive", "balanced", "specific")
 SHIPPED = Path(__file__).with_name("seizure.tflite")
 
 _CARD = "model.json"
-_BANNER_DUE = threading.Lock()
 _LARGEST_BYTES = 50_000_000
 _CURE = "Use a file from `ictaphone train` or `ictaphone personalize`, or the shipped model."
 
@@ -69,6 +63,14 @@ class Model:
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
         return cls(file.getvalue(), card)
 
+    def with_card(self, **changes: object) -> Self:
+        """The same network and attachments, with these fields of the card changed."""
+        with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+            card, *others = archive.infolist()
+            attachments = {entry.filename: archive.read(entry) for entry in others}
+        changed = Card.model_validate(self.card.model_dump() | changes)
+        return self.pack(self.content[: card.header_offset], changed, attachments)
+
     @property
     def digest(self) -> str:
         """A short hash of the whole file, thresholds included."""
@@ -93,7 +95,7 @@ def load_model(path: Path | None = None) -> Model:
         raise IctaphoneError(f"Cannot read the model {path}: {error.strerror}. {_CURE}") from None
     try:
         model = Model(content, Card.model_validate_json(_unzip(content, _CARD)))
-        Network(model, pairs=1)
+        Network(content, pairs=1).check(model.card.window_s * model.card.rate_hz)
     except ValidationError as error:
         if any(problem["loc"] == ("format",) for problem in error.errors()):
             raise IctaphoneError(f"{path} is from a later release; upgrade Ictaphone.") from None
@@ -101,52 +103,6 @@ def load_model(path: Path | None = None) -> Model:
     except (zipfile.BadZipFile, zlib.error, KeyError, ValueError, RuntimeError):
         raise IctaphoneError(f"{path} is damaged, or not an Ictaphone model. {_CURE}") from None
     return model
-
-
-class Network:
-    """An interpreter, sized once for a number of pairs."""
-
-    def __init__(self, model: Model, pairs: int) -> None:
-        self._interpreter = _interpreter(model.content)
-        with _without_banner():
-            inputs = self._interpreter.get_signature_runner().get_input_details()
-            for details in inputs.values():
-                shape = [pairs, *details["shape"][1:]]
-                self._interpreter.resize_tensor_input(details["index"], shape)
-            self._interpreter.allocate_tensors()
-        self._inputs = [inputs[name]["index"] for name in ("eeg", "contrast", "usable")]
-        self._output = self._interpreter.get_output_details()[0]["index"]
-
-    def log_odds(self, *inputs: NDArray[np.float32]) -> NDArray[np.float32]:
-        """Each pair's score, from its window, its contrast with the background, and 1 if usable."""
-        for index, values in zip(self._inputs, inputs, strict=True):
-            self._interpreter.set_tensor(index, values)
-        self._interpreter.invoke()
-        return np.asarray(self._interpreter.get_tensor(self._output))
-
-
-def _interpreter(content: bytes) -> Any:
-    try:
-        runtime = import_module("ai_edge_litert.interpreter")
-    except ImportError:
-        runtime = import_module("tflite_runtime.interpreter")
-    return runtime.Interpreter(model_content=content, num_threads=1)
-
-
-@contextmanager
-def _without_banner() -> Iterator[None]:
-    """The runtime announces its delegate on standard error once, and has no switch for that."""
-    if not _BANNER_DUE.acquire(blocking=False):
-        yield
-        return
-    standard_error = os.dup(2)
-    try:
-        with Path(os.devnull).open("wb") as nowhere:
-            os.dup2(nowhere.fileno(), 2)
-        yield
-    finally:
-        os.dup2(standard_error, 2)
-        os.close(standard_error)
 
 
 def _unzip(content: bytes, name: str) -> bytes:

@@ -6,41 +6,65 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from ictaphone.detection.background import SPECTRUM_S, Background, band_levels, contrast
+from ictaphone.detection.background import BANDS, SPECTRUM_S, Background, band_levels, contrast
 from ictaphone.detection.conditioning import RATE_HZ, Second
-from ictaphone.detection.model import Model, Network
+from ictaphone.detection.model import Model
+from ictaphone.detection.runtime import Network
 
-POOLED_PAIRS = 2
-"""A seizure shows in neighbouring pairs, and a focal one in few of them."""
+FLOOR = -4.0
+CEILING = 9.0
+"""Log odds are held between these, so that no single second decides."""
 
 
 @dataclass(frozen=True)
-class Score:
+class Evidence:
+    """Smoothed log odds of a seizure."""
+
     pooled: float
-    """Log odds; NaN when no pair is usable."""
-    by_pair: NDArray[np.float32]
-    """Log odds; minus infinity for a pair that is not usable."""
+    """The strongest pair's, since a focal seizure may reach only one; NaN if none is usable."""
+    by_pair: NDArray[np.float64]
+    """Minus infinity for a pair that is not usable."""
+
+
+class History:
+    """What the network is told of each pair: its last seconds, and its usual spectrum."""
+
+    def __init__(self, pairs: int, window_s: int) -> None:
+        self._running = Background(pairs)
+        self._usable_for_s = np.zeros(pairs, int)
+        self.window = np.zeros((pairs, window_s * RATE_HZ), np.float32)
+        self.levels = self.background = np.full((pairs, BANDS), np.nan, np.float32)
+
+    def add(self, second: Second) -> None:
+        self._usable_for_s = (self._usable_for_s + 1) * second.usable
+        self.window = np.concatenate([self.window[:, RATE_HZ:], second.eeg], axis=1)
+        self.levels = band_levels(self.window)
+        self.levels[self._usable_for_s < SPECTRUM_S] = np.nan
+        self.background = self._running.process(self.levels)
 
 
 class Scorer:
-    def __init__(self, model: Model, pairs: int) -> None:
-        self._network = Network(model, pairs)
-        self._background = Background(pairs)
-        self._window = np.zeros((pairs, model.card.window_s * RATE_HZ), np.float32)
-        self._usable_for_s = np.zeros(pairs, int)
+    """Smooths each pair by itself, so that artefacts which hop between pairs do not add up."""
 
-    def process(self, second: Second) -> Score:
-        self._window = np.concatenate([self._window[:, RATE_HZ:], second.eeg], axis=1)
-        self._usable_for_s = (self._usable_for_s + 1) * second.usable
-        levels = band_levels(self._window)
-        levels[self._usable_for_s < SPECTRUM_S] = np.nan
-        background = self._background.process(levels)
-        by_pair = np.full(len(levels), -np.inf, np.float32)
-        if not second.usable.any():
-            return Score(math.nan, by_pair)
+    def __init__(self, model: Model, pairs: int) -> None:
+        self._network = Network(model.content, pairs)
+        self._history = History(pairs, model.card.window_s)
+        self._smoothing_s = model.card.smoothing_s
+        self._smoothed = np.full(pairs, FLOOR)
+        self._unusable_for_s = np.zeros(pairs, int)
+
+    def process(self, second: Second) -> Evidence:
+        history, usable = self._history, second.usable
+        history.add(second)
+        # A short gap only pauses a pair's evidence.
+        self._unusable_for_s = (self._unusable_for_s + 1) * ~usable
+        self._smoothed[self._unusable_for_s > self._smoothing_s] = FLOOR
+        if not usable.any():
+            return Evidence(math.nan, np.full(len(usable), -np.inf))
         log_odds = self._network.log_odds(
-            self._window, contrast(levels, background), second.usable[:, None].astype(np.float32)
+            history.window, contrast(history.levels, history.background)
         )
-        by_pair[second.usable] = log_odds[second.usable]
-        highest = sorted(log_odds[second.usable].tolist())[-POOLED_PAIRS:]
-        return Score(sum(highest) / len(highest), by_pair)
+        change = np.minimum(np.maximum(log_odds, FLOOR), CEILING) - self._smoothed
+        self._smoothed += usable * change / self._smoothing_s
+        by_pair = np.where(usable, self._smoothed, -np.inf)
+        return Evidence(float(by_pair.max()), by_pair)

@@ -1,0 +1,1 @@
+"""Training, measuring and personalizing the detector's model."""

@@ -1,0 +1,127 @@
+"""A folder of annotated recordings: whose each is, and where its seizures are."""
+
+import csv
+import hashlib
+import re
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ictaphone.errors import IctaphoneError
+from ictaphone.event_table import Seizure, read_event_table
+from ictaphone.files.reader import read_recording
+from ictaphone.files.text import read_text
+from ictaphone.recording import Recording
+from ictaphone_cloud.training.seizure_lists import listed_seizures
+
+Span = tuple[float, float]
+"""A start and an end, in seconds."""
+
+_SEIZURE = re.compile(r"\s*(seizure|sz)(?![a-z])", re.IGNORECASE)
+_KNOWN_PEOPLE = {"chbmit": r"chb\d\d", "siena": r"PN\d\d"}
+_SAME_PERSON = {"chb21": "chb01"}  # Recorded again, a year and a half later.
+
+
+@dataclass(frozen=True)
+class Clip:
+    """One recording, long or short."""
+
+    name: str
+    source: str
+    person: str
+    seizures: tuple[Span, ...]
+    recording: Recording
+
+    @property
+    def fingerprint(self) -> str:
+        """Stands for the person in a model file, which should not hold their name."""
+        return hashlib.sha256(self.person.encode()).hexdigest()[:8]
+
+
+def read_corpus(folder: Path, warn: Callable[[str], None]) -> list[Clip]:
+    """Every EDF and BDF below a folder, by name. One that cannot be used is warned of."""
+    if not folder.is_dir():
+        raise IctaphoneError(f"{folder} is not a folder; give a folder of EDF or BDF recordings.")
+    index = _read_index(folder / "index.tsv")
+    clips = []
+    for path in _recordings(folder):
+        name = path.relative_to(folder).as_posix()
+        source, person = index.get(name) or _whose(path, folder)
+        try:
+            recording = read_recording(path)
+            clips.append(Clip(name, source, person, _seizures(path, recording), recording))
+        except IctaphoneError as error:
+            warn(f"Left out {name}. {error}")
+    if not clips:
+        raise IctaphoneError(
+            f"There is no usable EDF or BDF file in {folder}; unpack any archives there first."
+        )
+    return clips
+
+
+def patients(clips: Sequence[Clip]) -> list[str]:
+    """The people who have a seizure."""
+    return sorted({clip.person for clip in clips if clip.seizures})
+
+
+def _recordings(folder: Path) -> Iterator[Path]:
+    for path in sorted(folder.rglob("*")):
+        parts = path.relative_to(folder).parts
+        # BIDS keeps copies of its recordings in these two.
+        aside = any(part.startswith(".") or part in ("derivatives", "sourcedata") for part in parts)
+        if path.suffix.lower() in (".edf", ".bdf") and not aside:
+            yield path
+
+
+def _read_index(path: Path) -> dict[str, tuple[str, str]]:
+    """Each file's source and person."""
+    if not path.exists():
+        return {}
+    lines = [line for line in read_text(path).splitlines() if line.strip()]
+    header, *rows = [
+        [cell.strip() for cell in row] for row in csv.reader(lines or [""], "excel-tab")
+    ]
+    entries = [dict(zip(map(str.lower, header), row, strict=False)) for row in rows]
+    if not all(entry.get("file") and entry.get("person") for entry in entries):
+        raise IctaphoneError(f"{path} needs tab-separated `file` and `person` in every row.")
+    return {
+        Path(entry["file"].replace("\\", "/")).as_posix(): (
+            entry.get("source") or path.resolve().parent.name,
+            entry["person"],
+        )
+        for entry in entries
+    }
+
+
+def _whose(path: Path, folder: Path) -> tuple[str, str]:
+    """A source and a person. In doubt files share a person, which cannot flatter a measurement."""
+    for source, pattern in _KNOWN_PEOPLE.items():
+        if match := re.match(pattern, path.name):
+            return source, _SAME_PERSON.get(match[0], match[0])
+    if subject := re.match(r"sub-[^_.]+", path.name):
+        # Every BIDS dataset has a sub-01, so the dataset is part of the name.
+        home = next((up.parent for up in path.parents if up.name == subject[0]), folder)
+        return home.resolve().name, f"{home.resolve().name}/{subject[0]}"
+    first, *rest = path.relative_to(folder).parts
+    return folder.resolve().name, first if rest else path.stem.split("_")[0]
+
+
+def _seizures(path: Path, recording: Recording) -> tuple[Span, ...]:
+    tables = [
+        path.with_name(f"{s}_events.tsv") for s in (path.stem, path.stem.removesuffix("_eeg"))
+    ]
+    table = next(filter(Path.exists, tables), None)
+    seizures = read_event_table(table) if table else listed_seizures(path, recording)
+    if seizures is None:
+        seizures = [
+            Seizure(note.onset_s, note.duration_s)
+            for note in recording.annotations
+            if _SEIZURE.match(note.text)
+        ]
+    spans = sorted(
+        (max(seizure.onset_s, 0), min(seizure.onset_s + seizure.duration_s, recording.duration_s))
+        for seizure in seizures
+    )
+    if any(end_s <= start_s for start_s, end_s in spans):
+        raise IctaphoneError("A seizure has no duration or lies outside the recording; correct it.")
+    return tuple(spans)

@@ -1,0 +1,151 @@
+"""A measurement as tables for the terminal, a JSON file and a plot."""
+
+import json
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from matplotlib.figure import Figure
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+from scipy import special
+
+from ictaphone.commands.root import printable
+from ictaphone.detection import PRESETS
+from ictaphone_cloud.training.outcomes import Interval, Tally, judge
+from ictaphone_cloud.training.trials import Run
+
+_SWEEP = special.expit(np.arange(-2, 6, 0.2))
+
+
+def tally(runs: Sequence[Run], preset: str, *, cold: bool = False) -> Tally:
+    return Tally(
+        [judge(run.cold if cold else run.worn, run.model.threshold(preset)) for run in runs]
+    )
+
+
+def measure(runs: Sequence[Run]) -> dict[str, Any]:
+    """Every figure, as it is stored in report.json."""
+    presets = {}
+    for preset in PRESETS:
+        worn = tally(runs, preset)
+        presets[preset] = _figures(worn) | {
+            "sensitivity_interval": worn.sensitivity_interval(),
+            "delay_interval_s": worn.delay_interval(),
+            "cold_start": _figures(tally(runs, preset, cold=True)),
+            "sources": {name: _figures(t) for name, t in worn.by(lambda c: c.source).items()},
+            "patients": {name: _figures(t) for name, t in worn.patients.items()},
+            "missed_in": [o.clip.name for o in worn.outcomes if len(o.delays_s) < o.seizures],
+            "false_alarms_in": [o.clip.name for o in worn.outcomes if o.false_alarms],
+        }
+    sweep = [Tally([judge(run.worn, threshold) for run in runs]) for threshold in _SWEEP]
+    return {
+        "format": 1,
+        "models": sorted(model.digest for model in {id(r.model): r.model for r in runs}.values()),
+        "presets": presets,
+        "curve": [{"threshold": at} | _figures(t) for at, t in zip(_SWEEP, sweep, strict=True)],
+    }
+
+
+def _figures(counts: Tally) -> dict[str, Any]:
+    return {
+        "seizures": counts.seizures,
+        "found": counts.found,
+        "sensitivity": counts.sensitivity,
+        "precision": counts.precision,
+        "f1": counts.f1,
+        "median_delay_s": counts.median_delay_s,
+        "other_h": counts.other_h,
+        "false_alarms": counts.false_alarms,
+        "false_alarms_per_day": counts.false_alarms_per_day,
+        "false_alarm_interval": counts.false_alarm_interval(),
+    }
+
+
+def print_report(report: dict[str, Any], preset: str) -> None:
+    """Every preset in brief, and one by source and by patient."""
+    presets, chosen = report["presets"], report["presets"][preset]
+    overview = _table("With 95% intervals", "", *PRESETS)
+    rows = {
+        "Found, mean over patients": lambda f: _span(
+            f["sensitivity"], f["sensitivity_interval"], ".0%"
+        ),
+        "Seizures found": _found,
+        "False alarms": lambda f: f"{f['false_alarms']} in {f['other_h']:.1f} h",
+        "False alarms in 24 h": _rate,
+        "Median delay, s": lambda f: _span(f["median_delay_s"], f["delay_interval_s"], ".0f"),
+        "Precision, F1": lambda f: f"{_number(f['precision'])}, {_number(f['f1'])}",
+        "Cold start: found": lambda f: _number(f["cold_start"]["sensitivity"], ".0%"),
+        "Cold start: false alarms": lambda f: str(f["cold_start"]["false_alarms"]),
+    }
+    for title, cell in rows.items():
+        overview.add_row(title, *(cell(presets[name]) for name in PRESETS))
+    sources = _table(
+        f"By source, {preset}", "Source", "Found", "Other EEG, h", "False alarms", "In 24 h"
+    )
+    for name, figures in chosen["sources"].items():
+        sources.add_row(
+            *(Text(printable(name)), _number(figures["sensitivity"], ".0%")),
+            *(_number(figures["other_h"]), str(figures["false_alarms"]), _rate(figures)),
+        )
+    people = _table(f"By patient, {preset}", "Patient", "Found", "Median delay, s", "False alarms")
+    for name, figures in chosen["patients"].items():
+        people.add_row(
+            *(Text(printable(name)), _found(figures)),
+            *(_number(figures["median_delay_s"], ".0f"), str(figures["false_alarms"])),
+        )
+    Console().print(overview, sources, people)
+
+
+def save_report(report: dict[str, Any], folder: Path) -> None:
+    """Write report.json, with null for a figure that the data cannot give, and curve.png."""
+    folder.mkdir(parents=True, exist_ok=True)
+    plain = json.loads(json.dumps(report), parse_constant=lambda _: None)
+    (folder / "report.json").write_text(json.dumps(plain, indent=1) + "\n")
+    figure = Figure(figsize=(6.4, 4), layout="constrained")
+    axes = figure.subplots()
+
+    def point(figures: dict[str, Any]) -> tuple[float, float]:
+        return figures["false_alarms_per_day"], 100 * figures["sensitivity"]
+
+    # At the lowest thresholds false alarms run together, and the curve would turn back.
+    curve = sorted(map(point, report["curve"]))
+    axes.plot(*zip(*curve, strict=True), color="0.4", label="every threshold")
+    for preset, figures in report["presets"].items():
+        axes.plot(*point(figures), "o", label=preset, clip_on=False)
+    axes.set_xscale("symlog", linthresh=1)
+    ticks = [0, 1, 2, 5, 10, 20, 50, 100]
+    axes.set_xticks(ticks, map(str, ticks))
+    axes.set(xlim=(0, 100), xlabel="False alarms in 24 h")
+    axes.set(ylim=(0, 100), ylabel="Seizures found, mean over patients (%)")
+    axes.grid(alpha=0.3)
+    axes.legend(loc="lower right")
+    figure.savefig(folder / "curve.png", dpi=110)
+
+
+def _table(title: str, first: str, *columns: str) -> Table:
+    table = Table(first, title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False)
+    for column in columns:
+        table.add_column(column, justify="right")
+    return table
+
+
+def _found(figures: dict[str, Any]) -> str:
+    return f"{figures['found']} of {figures['seizures']}"
+
+
+def _rate(figures: dict[str, Any]) -> str:
+    return _span(figures["false_alarms_per_day"], figures["false_alarm_interval"], ".1f")
+
+
+def _span(value: float, interval: Interval, form: str) -> str:
+    low, high = (_number(bound, form).removesuffix("%") for bound in interval)
+    return _number(value, form) + ("" if math.isnan(interval[0]) else f" ({low}-{high})")
+
+
+def _number(value: float, form: str = ".2f") -> str:
+    return "-" if math.isnan(value) else format(value, form)

@@ -1,0 +1,122 @@
+"""A clip played through the detector's own stages, keeping the evidence for any threshold."""
+
+import math
+import os
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ictaphone.detection import Model
+from ictaphone.detection.conditioning import Conditioner
+from ictaphone.detection.decision import Decision
+from ictaphone.detection.scoring import Scorer
+from ictaphone.event_table import Seizure
+from ictaphone.recording import Microvolts
+from ictaphone_cloud.training.corpus import Clip, Span
+
+LEAD_IN_S = 60
+_LONG_CLIP_S = 600
+
+
+@dataclass(frozen=True)
+class Trial:
+    clip: Clip
+    lead_in_s: int
+    played: NDArray[np.float64]
+    """The pooled evidence in each second, the lead-in first."""
+
+    @property
+    def evidence(self) -> NDArray[np.float64]:
+        """For each second of the clip itself."""
+        return self.played[self.lead_in_s :]
+
+    def alarms(self, threshold: float) -> list[Seizure]:
+        """On the clip's own time axis. One raised during the lead-in is not this clip's."""
+        decision = Decision(threshold)
+        raised: dict[int, Span] = {}
+        alarm_s = 0
+        for log_odds in self.played.tolist():
+            quiet = decision.span_s is None
+            decision.process(log_odds)
+            if decision.span_s:
+                alarm_s = decision.time_s if quiet else alarm_s
+                raised[alarm_s] = decision.span_s
+        lead_s = self.lead_in_s
+        return [
+            Seizure(max(onset_s - lead_s, 0), end_s - max(onset_s, lead_s), alarm_s - lead_s)
+            for alarm_s, (onset_s, end_s) in raised.items()
+            if alarm_s > lead_s
+        ]
+
+
+def play(clip: Clip, model: Model, lead_in: Microvolts | None = None) -> Trial:
+    recording = clip.recording
+    conditioner = Conditioner(recording.labels, recording.rate_hz)
+    scorer = Scorer(model, len(conditioner.montage.labels))
+    blocks = chain([] if lead_in is None else [lead_in], recording.blocks())
+    played = [scorer.process(s).pooled for block in blocks for s in conditioner.process(block)]
+    lead_in_s = 0 if lead_in is None else round(lead_in.shape[1] / recording.rate_hz)
+    return Trial(clip, lead_in_s, np.array(played))
+
+
+@dataclass(frozen=True)
+class Run:
+    model: Model
+    worn: Trial
+    """As if the headband had been on for a minute before the clip."""
+    cold: Trial
+    """As if it had started with the clip."""
+
+
+def run_clip(clip: Clip, model: Model, corpus: Sequence[Clip]) -> Run:
+    cold, before = play(clip, model), lead_in(clip, corpus)
+    return Run(model, cold if before is None else play(clip, model, before), cold)
+
+
+def lead_in(clip: Clip, corpus: Sequence[Clip]) -> Microvolts | None:
+    """A minute of a patient's other EEG, for a clip that was cut too short to have its own.
+
+    Their seizure-free clips get one too, so that a model that alarms at joins pays for it.
+    """
+    recording = clip.recording
+    own = [other for other in corpus if other.person == clip.person]
+    short = (
+        clip.seizures[0][0] < LEAD_IN_S if clip.seizures else recording.duration_s < _LONG_CLIP_S
+    )
+    if not short or not any(other.seizures for other in own):
+        return None
+    donors = [
+        other
+        for other in own
+        if other is not clip
+        and (other.recording.labels, other.recording.rate_hz)
+        == (recording.labels, recording.rate_hz)
+    ]
+    # The nearest name is most likely from the same session.
+    donors.sort(key=lambda d: (bool(d.seizures), -len(os.path.commonprefix([d.name, clip.name]))))
+    parts: list[Microvolts] = []
+    wanted_s = LEAD_IN_S
+    for donor in donors:
+        for start_s, end_s in seizure_free(donor):
+            seconds = min(wanted_s, math.floor(end_s - start_s))
+            if seconds:
+                stop = math.floor(end_s * recording.rate_hz)
+                parts.insert(
+                    0, donor.recording.read(stop - round(seconds * recording.rate_hz), stop)
+                )
+                wanted_s -= seconds
+    return np.concatenate(parts, axis=1) if parts else None
+
+
+def seizure_free(clip: Clip, *, before_s: float = 0, after_s: float = 0) -> Iterator[Span]:
+    """The stretches of a clip that keep this far from every seizure."""
+    start_s = 0.0
+    for onset_s, end_s in clip.seizures:
+        if onset_s - before_s > start_s:
+            yield start_s, onset_s - before_s
+        start_s = max(start_s, end_s + after_s)
+    if clip.recording.duration_s > start_s:
+        yield start_s, clip.recording.duration_s
