@@ -42,6 +42,7 @@ class MotionNotch:
     def __init__(self, channels: int, rate_hz: float, *, most: int, threshold_g: float) -> None:
         self._most, self._threshold_g = most, threshold_g
         self._intake = Intake(3, rate_hz, high_pass(0.3))
+        self._felt: list[Acceleration] = []
         self._motion = np.zeros((3, _HISTORY), np.float32)
         self._eeg = np.zeros((channels, _HISTORY), np.float32)
         self._old: Filter | None = None
@@ -50,9 +51,11 @@ class MotionNotch:
 
     def feel(self, motion: Acceleration) -> None:
         """Take raw movement, before `process` is given the same span of EEG."""
-        self._motion = np.concatenate([self._motion, self._intake.process(motion)], axis=1)
+        self._felt.append(motion.astype(np.float32))
 
     def process(self, eeg: Microvolts) -> Microvolts:
+        if self._into_hop + eeg.shape[1] <= _HOP:
+            return self._within_hop(eeg)
         pieces = np.split(eeg, range(_HOP - self._into_hop, eeg.shape[1], _HOP), axis=1)
         return np.concatenate([self._within_hop(piece) for piece in pieces], axis=1)
 
@@ -63,13 +66,16 @@ class MotionNotch:
             old, new = (stage.process(eeg) if stage else eeg for stage in (self._old, self._new))
             notched[:] = old + (new - old) * (self._into_hop + np.arange(count)) / _HOP
         self._eeg = np.concatenate([self._eeg[:, count:], eeg], axis=1)
-        self._motion = self._motion[:, count:]
         self._into_hop += count
         if self._into_hop == _HOP:
             self._old, self._new, self._into_hop = self._new, self._retuned(), 0
         return notched
 
     def _retuned(self) -> Filter | None:
+        if self._felt:  # Taken in only now, since one large block costs no more than a small one.
+            fresh = self._intake.process(np.concatenate(self._felt, axis=1))
+            self._motion, self._felt = np.concatenate([self._motion, fresh], axis=1), []
+        self._motion = self._motion[:, _HOP:]
         rhythms = head_rhythms_hz(self._motion[:, :_HISTORY], self._most, self._threshold_g)
         if not rhythms:
             return None

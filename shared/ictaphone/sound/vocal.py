@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 from pydantic import Field, model_validator
 from scipy import signal
 
@@ -89,7 +90,7 @@ class Vocal(Sonifier):
             lookahead_s=len(self._taps) // 2 / WORK_RATE_HZ + voice.LOOKAHEAD_S,
         )
         self._windows = Windows(len(self._taps))
-        self._splits = np.cumsum([len(part) for part in parts.values()])[:-1]
+        self._first_rows = np.cumsum([0, *map(len, parts.values())])[:-1]
         self._brain = sum(label != ECG for label in montage.labels)
         self._notch = MotionNotch(
             self._brain,
@@ -115,7 +116,7 @@ class Vocal(Sonifier):
         eeg = np.concatenate([self._notch.process(eeg[: self._brain]), eeg[self._brain :]])
         filtered = self._windows.process(eeg) @ self._taps
         filtered = filtered.reshape(len(eeg), filtered.shape[1] * filtered.shape[2])
-        wave = np.stack([_largest(part) for part in np.split(filtered, self._splits)]) * self._gain
+        wave = _largest(filtered, self._first_rows) * self._gain
         level = contrast(wave, settings)
         if settings.preset == "vibrato":
             pitch_hz, loudness, vowel = self._vibrato.process(np.sign(wave) * level)
@@ -190,8 +191,8 @@ def _band_pass(settings: VocalSettings) -> Floats:
     return np.asarray(np.pad(taps, (0, phases - 1)).reshape(-1, phases)[::-1].copy())
 
 
-def _largest(waves: Floats) -> Floats:
-    """At each moment, the wave that is furthest from zero: a focal seizure is not averaged away."""
-    highest, lowest = waves.max(axis=0), waves.min(axis=0)
+def _largest(waves: Floats, first_rows: NDArray[np.intp]) -> Floats:
+    """Of each voice's rows, the value furthest from zero: a focal seizure is not averaged away."""
+    highest, lowest = np.maximum.reduceat(waves, first_rows), np.minimum.reduceat(waves, first_rows)
     largest: Floats = np.where(highest >= -lowest, highest, lowest)
     return largest

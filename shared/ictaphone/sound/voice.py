@@ -18,6 +18,8 @@ VOWELS = {
 }
 """The first three formants of a man's voice, in Hz."""
 
+_RING_HZ = np.array([*VOWELS.values(), VOWELS["iii"]], float).T
+_RING_PLACES = np.arange(len(VOWELS) + 1.0)
 _FORMANT_GAINS = np.array([4, 2, 1], np.float32) / 7
 _SMOOTHING = np.hanning(9)[1:-1] / 4
 _STEP = AUDIO_RATE_HZ // CONTROL_RATE_HZ
@@ -28,9 +30,7 @@ LOOKAHEAD_S = (len(_SMOOTHING) // 2 + 1) / CONTROL_RATE_HZ
 
 def formants_hz(vowel: Floats) -> Floats:
     """Shaped (3, ...), for places on the ring of vowels: 0 is iii, 0.5 halfway to ahh, 6 iii."""
-    ring = np.array([*VOWELS.values(), VOWELS["iii"]], float)
-    place = vowel % len(VOWELS)
-    return np.stack([np.interp(place, np.arange(len(ring)), formant) for formant in ring.T])
+    return np.array([np.interp(vowel, _RING_PLACES, formant) for formant in _RING_HZ])
 
 
 class Singers:
