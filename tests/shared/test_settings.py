@@ -39,6 +39,11 @@ def test_a_mistake_is_named(load, text, message):
         load(text)
 
 
+def test_a_stray_byte_does_not_garble_the_rest(load):
+    with pytest.raises(IctaphoneError, match="Save it as UTF-8"):
+        load('name = "Zoë" # '.encode().decode("latin-1") + "é", "latin-1")
+
+
 def test_a_bad_secret_is_not_shown(load):
     with pytest.raises(IctaphoneError, match=r"broker\.password") as error:
         load("[broker]\nhost = 'a'\npassword = 918273645")

@@ -29,7 +29,8 @@ def encoding_of(head: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(head)
     except UnicodeDecodeError:
-        return "cp1252"
+        # Text in a code page hardly ever holds valid UTF-8, so that is UTF-8 with a stray byte.
+        return "cp1252" if head.decode(errors="ignore").isascii() else "utf-8"
     return "utf-8"
 
 
