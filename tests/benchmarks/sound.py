@@ -30,10 +30,10 @@ STRETCHED_S = 200
 TONE_HZ = 3.1
 
 
-def timed(work, repeats=1):
-    """The least CPU time of a few runs, and the result."""
+def timed(work):
+    """The least CPU time of five runs, or of as many as begin within 3 s, and the result."""
     times_s = []
-    for _ in range(repeats):
+    while len(times_s) < 5 and sum(times_s) < 3:
         started_s = time.process_time()
         result = work()
         times_s.append(time.process_time() - started_s)
@@ -49,7 +49,9 @@ def our_vocoder(eeg):
     recording = Recording(labels=("Cz",), rate_hz=SLOW_RATE_HZ, samples=len(eeg), source=source)
     settings = VocoderSettings()
     gain = settings.amplitude / settings.full_scale_uv / 2**0.5
-    return sonify(recording, "vocoder").samples[0] / gain
+    left = sonify(recording, "vocoder").samples[0]
+    left /= gain
+    return left
 
 
 def librosa_vocoder(eeg, frame):
@@ -98,7 +100,7 @@ def vocoder():
         except ModuleNotFoundError as error:
             print(f"  {name:30} not measured: pip install {error.name}")
             continue
-        spent_s, sound = timed(lambda stretch=stretch: stretch(eeg), repeats=2)
+        spent_s, sound = timed(lambda stretch=stretch: stretch(eeg))
         ours_s = ours_s or spent_s
         middle = sound[len(sound) // 3 : -len(sound) // 3]
         hz, power = signal.welch(middle, AUDIO_RATE_HZ, nperseg=AUDIO_RATE_HZ)
@@ -125,8 +127,8 @@ def write_hours(path, hours):
             file.write(whole[records_at:])
 
 
-def digest():
-    print("Digest: the whole command, with start-up and detection, on six pairs at 250 Hz")
+def cost_of_python(*arguments):
+    """The CPU seconds and the peak MB of a new interpreter."""
     # A child's peak memory starts at its parent's, so a small process stands between.
     launcher = (
         "import resource, subprocess, sys;"
@@ -134,20 +136,25 @@ def digest():
         "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
         "print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e6)"
     )
+    figures = subprocess.check_output([sys.executable, "-c", launcher, sys.executable, *arguments])
+    return tuple(map(float, figures.split()))
+
+
+def digest():
+    print("Digest: the whole command, with start-up and detection, on six pairs at 250 Hz")
+    imports_s, _ = cost_of_python("-c", "import ictaphone.sound, ictaphone.detection")
+    print(f"  imports alone: {imports_s:.1f} s")
     with tempfile.TemporaryDirectory() as folder:
+        eeg, sound = Path(folder, "eeg.edf"), Path(folder, "digest.wav")
         for hours in (1, 24):
-            write_hours(Path(folder, "eeg.edf"), hours)
-            command = "-m ictaphone sonify eeg.edf --method digest -o digest.wav".split()  # noqa: SIM905
-            figures = subprocess.check_output(
-                [sys.executable, "-c", launcher, sys.executable, *command], cwd=folder
+            write_hours(eeg, hours)
+            spent_s, peak_mb = cost_of_python(
+                "-m", "ictaphone", "sonify", eeg, "--method=digest", "-o", sound
             )
-            spent_s, peak_mb = map(float, figures.split())
-            target = (
-                f"4 s: {verdict(spent_s <= 4)}"
-                if hours == 1
-                else f"400 MB: {verdict(peak_mb <= 400)}"
+            target, met = ("4 s", spent_s <= 4) if hours == 1 else ("400 MB", peak_mb <= 400)
+            print(
+                f"  {hours:2} h: {spent_s:5.1f} s, {peak_mb:.0f} MB (target {target}: {verdict(met)})"
             )
-            print(f"  {hours:2} h: {spent_s:5.1f} s, {peak_mb:.0f} MB (target {target})")
 
 
 def live():
@@ -161,10 +168,8 @@ def live():
         def start(method=method):
             return live_sonifier(method, wearer.labels, wearer.rate_hz)
 
-        start_s, sonifier = timed(start, repeats=3)
-        spent_s, _ = timed(
-            lambda start=start: sum(map(len, map(start().process, *blocks))), repeats=3
-        )
+        start_s, sonifier = timed(start)
+        spent_s, _ = timed(lambda start=start: sum(map(len, map(start().process, *blocks))))
         share = spent_s / wearer.duration_s
         print(
             f"  {method:8}{share:7.2%} of a core, {start_s * 1000:.0f} ms to make,",

@@ -71,8 +71,14 @@ def sonify(
     rendering = render(
         recording, method, settings or SoundSettings(), probability=probability, reference=reference
     )
+    # Filled in place, to hold the sound once. An odd sample rate can make it a hair longer.
+    samples = np.empty((rendering.channels, round(rendering.samples * 1.001) + 1), np.float32)
+    filled = 0
+    for block in rendering.blocks():
+        samples[:, filled : filled + block.shape[1]] = block
+        filled += block.shape[1]
     return Sound(
-        samples=np.concatenate(list(rendering.blocks()), axis=1),
+        samples=samples[:, :filled],
         audio_times_s=rendering.audio_times_s,
         eeg_times_s=rendering.eeg_times_s,
     )

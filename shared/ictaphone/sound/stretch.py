@@ -123,7 +123,7 @@ class Stretcher:
     ) -> Singles:
         """The output frames from the first place up to the last, from polynomials in samples.
 
-        Shaped (real and imaginary, channels, frames, bins).
+        Shaped (channels, real and imaginary, bins, frames).
         """
         firsts = np.ceil(places / self._hop).astype(int)
         used = np.flatnonzero(np.diff(firsts))
@@ -136,34 +136,35 @@ class Stretcher:
         inside = steps < counts[:, None]
 
         def polynomial(*terms: Floats) -> Singles:
-            coefficients = np.array(terms, np.float32).transpose(2, 1, 0, 3)
-            value: Singles = np.vander(steps, len(terms)).astype(np.float32) @ coefficients
-            channels, _, _, bins = value.shape
-            return value.reshape(channels, -1, bins) if inside.all() else value[:, inside]
+            coefficients = np.array(terms, np.float32).transpose(2, 3, 1, 0)
+            powers = np.vander(steps, len(terms)).T.astype(np.float32)
+            value: Singles = coefficients.reshape(-1, len(terms)) @ powers
+            value = value.reshape(*coefficients.shape[:2], inside.size)
+            return value if inside.all() else value[:, :, inside.ravel()]
 
         angle = polynomial(
             bend * self._hop**2,
             _wrapped((slope + 2 * bend * lead) * self._hop),
             _wrapped(phase + (slope + bend * lead) * lead),
         )
-        frames = np.empty((2, *angle.shape), np.float32)
-        np.cos(angle, out=frames[0])
-        np.sin(angle, out=frames[1])
-        frames *= polynomial(swell * self._hop, magnitude + swell * lead)
+        frames = np.empty((len(angle), 2, *angle.shape[1:]), np.float32)
+        np.cos(angle, out=frames[:, 0])
+        np.sin(angle, out=frames[:, 1])
+        frames *= polynomial(swell * self._hop, magnitude + swell * lead)[:, None]
         return frames
 
     def _overlap_add(self, frames: Singles) -> Audio:
-        _, channels, count, bins = frames.shape
+        channels, _, bins, count = frames.shape
         rows = len(self._tail)
         if rows < channels:  # Mixing first leaves fewer frames to transform.
-            frames = (self._mix @ frames.reshape(2, channels, -1)).reshape(2, rows, count, bins)
-        sound = np.zeros((frames.shape[1], count + _OVERLAP - 1, self._hop), np.float32)
-        for at, (of_real, of_imaginary) in enumerate(self._inverse):
-            sound[:, at : at + count] += frames[0] @ of_real
-            sound[:, at : at + count] += frames[1] @ of_imaginary
-        joined = sound.reshape(len(sound), -1)
+            frames = self._mix @ frames.reshape(channels, -1)
+        grains = self._inverse @ frames.reshape(len(frames), 2 * bins, count)
+        sound = np.zeros((len(frames), self._hop, count + _OVERLAP - 1), np.float32)
+        for at in range(_OVERLAP):
+            sound[:, :, at : at + count] += grains[:, at * self._hop : (at + 1) * self._hop]
+        joined = sound.transpose(0, 2, 1).reshape(len(sound), -1)
         if rows >= channels:
-            joined = np.dot(self._mix, joined)
+            joined = np.einsum("rc,cn->rn", self._mix, joined)
         joined[:, : self._tail.shape[1]] += self._tail
         whole, self._tail = np.split(joined, [count * self._hop], axis=1)
         skip, self._to_skip = self._to_skip, max(0, self._to_skip - whole.shape[1])
@@ -171,14 +172,14 @@ class Stretcher:
 
 
 def _inverse_transform(length: int, bins: int) -> Singles:
-    """The inverse DFT and its window as matrices, shaped (quarters, real and imaginary, bins, hop).
+    """The inverse DFT and its window as a matrix, from real and then imaginary bins to samples.
 
     For frames this short a matrix product is faster than an FFT.
     """
     angle = _TURN * np.outer(np.arange(bins), np.arange(length)) / length
     # Two Hann windows at this overlap sum to 1.5.
     matrices = np.array([np.cos(angle), -np.sin(angle)]) * signal.get_window("hann", length) / 3
-    return np.array(np.split(matrices, _OVERLAP, axis=2), np.float32)
+    return np.ascontiguousarray(matrices.reshape(-1, length).T, np.float32)
 
 
 def _nearest_peak(magnitude: Floats) -> NDArray[np.intp]:
