@@ -152,9 +152,8 @@ def digest():
                 "-m", "ictaphone", "sonify", eeg, "--method=digest", "-o", sound
             )
             target, met = ("4 s", spent_s <= 4) if hours == 1 else ("400 MB", peak_mb <= 400)
-            print(
-                f"  {hours:2} h: {spent_s:5.1f} s, {peak_mb:.0f} MB (target {target}: {verdict(met)})"
-            )
+            figures = f"{spent_s:5.1f} s, {peak_mb:.0f} MB"
+            print(f"  {hours:2} h: {figures} (target {target}: {verdict(met)})")
 
 
 def live():
