@@ -1,7 +1,9 @@
 """The bucket: objects that are written once and never changed."""
 
+import base64
 import contextlib
 import functools
+import hashlib
 import itertools
 from collections.abc import Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -71,7 +73,7 @@ class Store:
         self._url = f"{self._s3.meta.endpoint_url.rstrip('/')}/{self._bucket}/"
         self._http = URLLib3Session(
             proxies={} if settings.is_on_this_machine else get_environ_proxies(self._url),
-            timeout=(_CONNECT_S, _READ_S),
+            timeout=(_CONNECT_S, _READ_S),  # type: ignore[arg-type]
             max_pool_connections=connections,
         )
         self._encryption: dict[str, Any] = {}
@@ -182,12 +184,14 @@ class Store:
     def _put_directly(self, key: str, content: bytes) -> bool:
         """The usual case, with boto3's signer and transport alone, for half of the CPU time.
 
-        The signature covers the content's SHA-256, which S3 checks. Any answer but success is
-        left to the whole client, with its retries, redirects and explanations.
+        Any answer but success is left to the whole client, with its retries and redirects.
         """
+        # Without a checksum, SeaweedFS makes an empty object of a request whose body never came.
+        checksum = base64.b64encode(hashlib.md5(content, usedforsecurity=False).digest()).decode()
+        headers = {**self._headers, "Content-MD5": checksum}
         with contextlib.suppress(BotoCoreError, ClientError):
             if credentials := self._keys or _session().get_credentials():
-                request = AWSRequest("PUT", self._url + quote(key), self._headers, content)
+                request = AWSRequest("PUT", self._url + quote(key), headers, content)
                 signer = S3SigV4Auth(
                     credentials.get_frozen_credentials(), "s3", self._settings.region
                 )

@@ -1,6 +1,7 @@
 """The fault test at length. It takes about a quarter of an hour."""
 
 import math
+import shutil
 import tempfile
 import time
 from pathlib import Path
@@ -15,7 +16,9 @@ from tests.cloud.faults import FAULTS, Fleet
 @click.option("--seed", default=6)
 def main(faults, seed):
     began = time.monotonic()
-    with tempfile.TemporaryDirectory() as folder, Fleet(Path(folder), seed, devices=4) as fleet:
+    folder = Path(tempfile.mkdtemp(prefix="ictaphone-faults-"))
+    print(f"Logs and data are in {folder}, and stay there if this fails")
+    with Fleet(folder, seed, devices=4) as fleet:
         fleet.start()
         for _ in range(math.ceil(faults / len(FAULTS))):
             fleet.suffer(rounds=1)
@@ -24,6 +27,7 @@ def main(faults, seed):
             )
         fleet.drain()
         records = fleet.verify()
+    shutil.rmtree(folder)
     print(f"Faults: {fleet.struck.total()} (target at least 200): {dict(fleet.struck)}")
     print(f"Records: {records}, each in S3 once and bit for bit, and in the catalogue (target all)")
 

@@ -127,8 +127,10 @@ class Fleet(contextlib.ExitStack):
                 ledger[stage][keys.record(device.name, kind, name)] = checksum
         self._victims["s3"][0].wait_until_ready()
         stored = {key: digest(content) for key, content in bucket(self._archive).items()}
-        assert ledger["spooled"].items() - stored.items() == set(), "lost or changed"
-        assert stored.items() - ledger["making"].items() == set(), "repeated or invented"
+        lost = sorted(ledger["spooled"].keys() - stored.keys())
+        assert not lost, f"{len(lost)} lost: {lost[:20]}"
+        wrong = sorted(key for key, _ in stored.items() - ledger["making"].items())
+        assert not wrong, f"{len(wrong)} changed, repeated or invented: {wrong[:20]}"
         kinds = Counter(key.split("/")[3] for key in stored)
         assert wait_until(self._count) == {
             "segments": kinds["segment"],

@@ -236,9 +236,11 @@ def at(seconds):
     return START + timedelta(seconds=seconds)
 
 
-def unreachable_store(archive):
-    """The same catalogue, with an S3 endpoint on which nothing listens."""
-    store = archive.settings.store.model_copy(
-        update={"endpoint": f"http://127.0.0.1:{free_port()}"}
-    )
+def store_at(archive, port):
+    """The same catalogue, with S3 sought on another port."""
+    store = archive.settings.store.model_copy(update={"endpoint": f"http://127.0.0.1:{port}"})
     return Archive(archive.settings.model_copy(update={"store": store}))
+
+
+def unreachable_store(archive):
+    return store_at(archive, free_port())

@@ -1,6 +1,9 @@
 import contextlib
 import json
 import random
+import socket
+import socketserver
+import threading
 import tracemalloc
 from urllib.parse import unquote
 
@@ -18,6 +21,7 @@ from ictaphone_cloud.ingest.intake import CONFLICT, Delivery
 from ictaphone_cloud.ingest.rows import check
 from ictaphone_cloud.inventory import count_stored, list_set_aside
 from ictaphone_cloud.span import read_span
+from ictaphone_deploy.process import LOOPBACK
 from tests.cloud.stored import (
     START,
     Headband,
@@ -27,6 +31,7 @@ from tests.cloud.stored import (
     dump,
     ingest,
     noise,
+    store_at,
     unreachable_store,
     with_new_catalogue,
 )
@@ -143,6 +148,23 @@ def test_there_is_no_receipt_while_s3_is_down(archive):
     with unreachable_store(archive) as cut_off:
         assert ingest(cut_off, GOOD) == [None, None, None]
     assert not any(count_stored(archive).values())
+
+
+def test_an_upload_that_dies_after_its_headers_leaves_no_object(archive, s3_server):
+    class DropsTheBody(socketserver.StreamRequestHandler):
+        def handle(self):
+            with socket.create_connection((LOOPBACK, s3_server.port)) as s3:
+                s3.sendall(b"".join(iter(self.rfile.readline, b"\r\n")) + b"\r\n")
+                s3.shutdown(socket.SHUT_WR)
+                answers.append(s3.recv(4096))
+
+    answers = []
+    with socketserver.TCPServer((LOOPBACK, 0), DropsTheBody) as link:
+        threading.Thread(target=link.serve_forever, args=[0.02], daemon=True).start()
+        with store_at(archive, link.server_address[1]) as cut_off:
+            assert ingest(cut_off, GOOD[:1]) == [None]
+        link.shutdown()
+    assert (bool(answers), bucket(archive)) == (True, {})
 
 
 def test_an_index_that_leaps_cannot_make_a_page_huge(archive):

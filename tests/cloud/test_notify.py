@@ -28,7 +28,7 @@ from tests.support import wait_until
 # Apprise's e-mail plugin imports it.
 pytestmark = pytest.mark.filterwarnings("ignore:'imghdr' is deprecated")
 
-NAME = "<b>Zoë</b> {time} *&* \\n"
+NAME = "<b>Wéarer</b> {time} *&* \\n"
 
 
 @contextlib.contextmanager
@@ -219,10 +219,10 @@ def test_a_name_stays_text_in_mail_and_ntfy(archive, band, hook, cloud):
         assert cloud("contact", "test", "w1").count("sent") == 3
     [rendered, letter], [push] = smtp.got, hook.got
     assert NAME in push["message"]
-    assert "Zo" not in letter["Subject"] + push["title"]
+    assert "arer" not in letter["Subject"] + push["title"]
     assert (letter.get_content_type(), NAME in letter.get_content()) == ("text/plain", True)
     html = rendered.get_body(["html"]).get_content()
-    assert "&lt;b&gt;Zoë" in html
+    assert "&lt;b&gt;Wéarer" in html
     assert "<b>" not in html
     assert "example.org" not in cloud("contact", "list", "w1")
     cloud("contact", "remove", "w1", "mail")

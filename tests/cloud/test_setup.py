@@ -63,12 +63,12 @@ def test_a_clinic_on_one_machine(tmp_path, s3_server, cloud):
     write_settings(tmp_path / "cloud.toml", s3_server, broker={"host": "127.0.0.1", "port": 1883})
     cloud("init")
     with pytest.raises(IctaphoneError, match="such as Europe/Lisbon"):
-        cloud("wearer", "add", "Ana", "--time-zone=lisbon")
-    wearer = cloud("wearer", "add", "[red]Ana\u202e", "--time-zone=Europe/Lisbon").strip()
+        cloud("wearer", "add", "Wearer", "--time-zone=lisbon")
+    wearer = cloud("wearer", "add", "[red]Wearer\u202e", "--time-zone=Europe/Lisbon").strip()
     with pytest.raises(IctaphoneError, match="already"):
         cloud("wearer", "add", "Other", "--time-zone=UTC", "--id", wearer)
     cloud("wearer", "change", wearer, "--time-zone=Asia/Tokyo")
-    assert cloud("wearer", "list").split()[-3:] == [wearer, "[red]Ana", "Asia/Tokyo"]
+    assert cloud("wearer", "list").split()[-3:] == [wearer, "[red]Wearer", "Asia/Tokyo"]
     cloud("device", "add", "band-1", "--wearer", wearer, "--out", tmp_path / "band")
     assert tomllib.loads((tmp_path / "band/device.toml").read_text()) == {
         "device": "band-1",
