@@ -2,7 +2,8 @@
 
 The site runs as `ictaphone cloud serve`, over real S3 and SQLite. Half an hour of the synthetic
 wearer is ingested, and the pages come from it. The diary and the timeline read the catalogue
-alone, so for them that half hour's rows are repeated to fill 30 whole days.
+alone, so for them that half hour's rows are repeated to fill 30 whole days. The pages on either
+side of the one on show are fetched ahead, so a jump to EEG that nothing has cached is timed too.
 """
 
 import os
@@ -23,11 +24,12 @@ from ictaphone_cloud.site.accounts import ensure_specialist
 from ictaphone_deploy.process import Process
 from ictaphone_deploy.servers import S3Server, free_port
 from tests.cloud.site.serving import LAPTOP, chromium, log_in
-from tests.cloud.stored import START, add_wearer, store_recording, write_settings
+from tests.cloud.stored import START, Headband, add_wearer, ingest, store_recording, write_settings
 from tests.support import ICTAPHONE
 
 DAYS = 30
-TURNS = 40
+TURNS = 20
+TAGS_S = range(500, 500 + 60 * TURNS, 60)
 READING_MS = 200
 
 # A timer set in a frame's callback runs once that frame has been painted.
@@ -49,6 +51,7 @@ def fill(archive):
     archive.store.create_bucket()
     add_wearer(archive)
     store_recording(archive, synthetic_wearer(CYCLE_S), seizures=[(35, 45, 85)])
+    ingest(archive, [Headband().event(at_s, "tag") for at_s in TAGS_S])
     with archive.engine.begin() as connection:
         rows = connection.execute(select(segments)).mappings().all()
         first = timedelta(days=-DAYS, hours=-START.hour)
@@ -75,8 +78,11 @@ def measure(page, *, key=None, address=None):
 
 
 def turns(page, url, at_s, key):
+    page.goto(f"{url}/#/")
+    page.wait_for_selector(".worklist")
     page.goto(f"{url}/#/wearers/w1/eeg?at={START + timedelta(seconds=at_s):%FT%TZ}")
     page.wait_for_selector("main:not([inert]) canvas[aria-label*='Fp1-F7']")
+    page.wait_for_selector(".events button:has-text('Tag')")
     return [measure(page, key=key) for _ in range(TURNS)]
 
 
@@ -114,9 +120,8 @@ def main():
             log_in(page, url, "reader", password)
             page.wait_for_selector(".worklist")
             show("24 h timeline, with a full 30-day diary", timelines(page, url), 1000)
-            show("Page turn onward, fetched ahead", turns(page, url, 100, "PageDown"), 100)
-            page.goto(f"{url}/#/")
-            show("Page turn back, each from S3", turns(page, url, 1700, "PageUp"), 100)
+            show("Page turn", turns(page, url, 100, "PageDown"), 100)
+            show("Jump to an event, each from S3", turns(page, url, TAGS_S[0] - 9, "]"), 100)
             print(f"Load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
 
 

@@ -1,5 +1,6 @@
 """`ictaphone cloud serve` and `ictaphone cloud user`."""
 
+import gc
 import sys
 from typing import TYPE_CHECKING
 
@@ -40,6 +41,8 @@ def serve(archive: "Archive", host: str | None, port: int | None) -> None:
             report("Nobody can log in yet. Run `ictaphone cloud user add NAME`.", level="Warning")
         click.echo(f"The review site is at http://{f'[{host}]' if ':' in host else host}:{port}/")
         log_as_json()
+        # Or each full collection, which a timeline sets off, walks every imported module.
+        gc.freeze()
         server.run([listener])
 
 

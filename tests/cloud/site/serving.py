@@ -88,7 +88,7 @@ class Site(contextlib.ExitStack):
         client.headers["X-CSRF-Token"] = session.raise_for_status().json()["csrf_token"]
         return client
 
-    def specialist(self, name="ada", wearer="w1"):
+    def specialist(self, name="reader", wearer="w1"):
         self.add_user(name, wearer)
         return self.logged_in(name)
 

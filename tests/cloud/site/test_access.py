@@ -32,7 +32,7 @@ def test_every_route_as_a_stranger_the_wrong_specialist_and_the_right_one(either
     [episode] = store_recording(archive, synthetic_wearer(20), seizures=[(5, 8, 15)])
     ids = {"wearer": "w1", "episode": episode, "clip": list_clips(archive, episode)[0].id}
     query = {**span(0, 20), "first": "2026-03-02", "last": "2026-03-02"}
-    stranger, wrong, right = site.stranger(), site.specialist("bob", "w2"), site.specialist()
+    stranger, wrong, right = site.stranger(), site.specialist("colleague", "w2"), site.specialist()
     review(right, episode, "seizure")
 
     # The description lists every route but the pages and the health check, which hold no data.
@@ -60,7 +60,7 @@ def test_every_route_as_a_stranger_the_wrong_specialist_and_the_right_one(either
         assert allowed.is_success != (name == "list_audit"), (name, allowed.text)
         assert allowed.headers["Cache-Control"] == "no-store"
 
-    assert site.logged_in("bob").get("/episodes", params={"wearer": "w1"}).status_code == 404
+    assert site.logged_in("colleague").get("/episodes", params={"wearer": "w1"}).status_code == 404
 
 
 def test_a_handed_on_headband_shows_each_specialist_only_their_own_wearer(site):
@@ -70,14 +70,14 @@ def test_a_handed_on_headband_shows_each_specialist_only_their_own_wearer(site):
     early, late = store_recording(
         site.archive, synthetic_wearer(30), seizures=[(2, 4, 8), (20, 22, 28)]
     )
-    bob = site.specialist("bob", "w2")
+    colleague = site.specialist("colleague", "w2")
 
-    assert [episode["id"] for episode in fetch(bob, "/episodes")] == [late]
-    assert bob.get(f"/episodes/{early}").status_code == 404
+    assert [episode["id"] for episode in fetch(colleague, "/episodes")] == [late]
+    assert colleague.get(f"/episodes/{early}").status_code == 404
     clip = list_clips(site.archive, early)[0].id
-    assert bob.get(f"/episodes/{late}/clips/{clip}").status_code == 404
-    assert fetch(bob, "/wearers/w2/eeg", **span(10, 20))["gaps"] == [[0, 5]]
-    assert fetch(bob, "/wearers/w2/sound", **span(0, 10)) is None
+    assert colleague.get(f"/episodes/{late}/clips/{clip}").status_code == 404
+    assert fetch(colleague, "/wearers/w2/eeg", **span(10, 20))["gaps"] == [[0, 5]]
+    assert fetch(colleague, "/wearers/w2/sound", **span(0, 10)) is None
 
 
 def test_the_audit_log_says_who_saw_what_and_who_was_refused(either_site):
@@ -85,17 +85,17 @@ def test_the_audit_log_says_who_saw_what_and_who_was_refused(either_site):
     add_wearer(site.archive)
     add_wearer(site.archive, "w2", "band-2")
     site.add_user("root", role="administrator")
-    ada = site.specialist()
-    attempt(site.stranger(), "ada", "not her password")
+    reader = site.specialist()
+    attempt(site.stranger(), "reader", "not the password")
     for _ in range(3):
-        fetch(ada, "/wearers/w1/eeg", **span(0, 10))
+        fetch(reader, "/wearers/w1/eeg", **span(0, 10))
     site.ahead = timedelta(minutes=6)
-    fetch(ada, "/wearers/w1/eeg", **span(0, 10))
-    ada.get("/wearers/w2")
+    fetch(reader, "/wearers/w1/eeg", **span(0, 10))
+    reader.get("/wearers/w2")
     root = site.logged_in("root")
 
     seen = ("view-eeg", "w1", "2026-03-02T09:00:00Z to 2026-03-02T09:00:10Z")
-    entries = fetch(root, "/audit", user="ada")[::-1]
+    entries = fetch(root, "/audit", user="reader")[::-1]
     assert [(one["action"], one["wearer"], one["detail"]) for one in entries] == [
         *(("login", None, ""), ("failed-login", None, "")),
         *(seen, seen, ("denied", "w2", "view-wearer")),
@@ -106,26 +106,26 @@ def test_the_audit_log_says_who_saw_what_and_who_was_refused(either_site):
 
 def test_a_change_needs_the_sessions_own_token_and_this_site(site):
     add_wearer(site.archive)
-    ada, bob = site.specialist(), site.specialist("bob")
+    reader, colleague = site.specialist(), site.specialist("colleague")
     seizure = {"url": "/wearers/w1/episodes", "json": BODIES["mark_seizure"]}
-    for token in ("", bob.headers["X-CSRF-Token"], "é".encode()):
-        assert ada.post(**seizure, headers={"X-CSRF-Token": token}).status_code == 403
+    for token in ("", colleague.headers["X-CSRF-Token"], "é".encode()):
+        assert reader.post(**seizure, headers={"X-CSRF-Token": token}).status_code == 403
     elsewhere = site.stranger(**{"Sec-Fetch-Site": "cross-site"})
-    assert attempt(elsewhere, "ada", PASSWORD).status_code == 403
-    as_a_form = {"content": f'{{"name": "ada", "password": "{PASSWORD}"}}'}
+    assert attempt(elsewhere, "reader", PASSWORD).status_code == 403
+    as_a_form = {"content": f'{{"name": "reader", "password": "{PASSWORD}"}}'}
     plain = site.stranger(**{"Content-Type": "text/plain"})
     assert plain.post("/session", **as_a_form).status_code == 422
     assert list_reviews(site.archive, "w1") == []
-    assert ada.post(**seizure).status_code == 201
+    assert reader.post(**seizure).status_code == 201
 
 
 def test_the_cookie_is_guarded_and_the_catalogue_holds_no_secret(site):
-    site.add_user("ada")
-    response = attempt(site.stranger(), " Ada ", PASSWORD)
+    site.add_user("reader")
+    response = attempt(site.stranger(), " Reader ", PASSWORD)
     cookie = response.headers["Set-Cookie"].lower()
     assert all(word in cookie for word in ("httponly", "samesite=strict", "max-age=43200"))
     assert "secure" not in cookie
-    behind_tls = attempt(site.stranger(**{"X-Forwarded-Proto": "https"}), "ada", PASSWORD)
+    behind_tls = attempt(site.stranger(**{"X-Forwarded-Proto": "https"}), "reader", PASSWORD)
     assert "; Secure" in behind_tls.headers["Set-Cookie"]
     with site.archive.engine.connect() as connection:
         stored = str([connection.execute(select(t)).all() for t in (schema.users, schema.sessions)])
@@ -143,8 +143,8 @@ def test_pages_and_failures_alike_carry_a_strict_policy(site):
 
 
 def test_a_session_ends_when_idle_and_in_any_case_after_its_hours(site):
-    site.add_user("ada")
-    busy, away = site.logged_in("ada"), site.logged_in("ada")
+    site.add_user("reader")
+    busy, away = site.logged_in("reader"), site.logged_in("reader")
     away.headers["X-Unattended"] = "1"
     for minutes in range(50, 800, 50):
         site.ahead = timedelta(minutes=minutes)
@@ -156,35 +156,35 @@ def test_a_session_ends_when_idle_and_in_any_case_after_its_hours(site):
     "end",
     [
         lambda archive, client: client.delete("/session"),
-        lambda archive, client: set_password(archive, "ada", "another long password"),
-        lambda archive, client: set_disabled(archive, "ada", disabled=True),
-        lambda archive, client: withdraw(archive, "ada", "w1"),
+        lambda archive, client: set_password(archive, "reader", "another long password"),
+        lambda archive, client: set_disabled(archive, "reader", disabled=True),
+        lambda archive, client: withdraw(archive, "reader", "w1"),
     ],
     ids=["logout", "new password", "disabled", "unassigned"],
 )
 def test_access_ends_at_once(site, end):
     add_wearer(site.archive)
-    ada = site.specialist()
-    copy = site.stranger(Cookie=f"ictaphone_session={ada.cookies['ictaphone_session']}")
+    reader = site.specialist()
+    copy = site.stranger(Cookie=f"ictaphone_session={reader.cookies['ictaphone_session']}")
     assert copy.get("/wearers/w1").is_success
-    end(site.archive, ada)
+    end(site.archive, reader)
     assert copy.get("/wearers/w1").status_code in (401, 404)
 
 
 def test_wrong_passwords_are_throttled_even_when_sent_at_once(either_site):
     site = either_site
-    site.add_user("ada")
+    site.add_user("reader")
     client = site.stranger()
     with ThreadPoolExecutor(4) as pool:
-        answers = list(pool.map(lambda n: attempt(client, "ada", f"wrong {n}"), range(12)))
+        answers = list(pool.map(lambda n: attempt(client, "reader", f"wrong {n}"), range(12)))
     # Two attempts can slip past each other's commits on PostgreSQL, but no more than are in flight.
     assert 5 <= [answer.status_code for answer in answers].count(401) <= 8
-    locked = attempt(client, "ada", PASSWORD)
+    locked = attempt(client, "reader", PASSWORD)
     assert locked.status_code == 429
     assert 800 < int(locked.headers["Retry-After"]) <= 900
-    assert attempt(site.stranger(**{"X-Forwarded-For": "127.0.0.2"}), "ada", PASSWORD).is_success
+    assert attempt(site.stranger(**{"X-Forwarded-For": "127.0.0.2"}), "reader", PASSWORD).is_success
     site.ahead = timedelta(minutes=15)
-    assert attempt(client, "ada", PASSWORD).is_success
+    assert attempt(client, "reader", PASSWORD).is_success
 
 
 @pytest.mark.parametrize("varied", ["name", "address"])
@@ -198,14 +198,18 @@ def test_spreading_attempts_over_names_or_addresses_is_throttled_too(site, varie
 
 
 def test_unknown_disabled_and_mistaken_users_get_the_same_answer(site):
-    site.add_user("ada")
-    site.add_user("bob")
-    set_disabled(site.archive, "bob", disabled=True)
-    tries = [("ada", "wrong"), ("bob", PASSWORD), ("nobody", PASSWORD)]
+    site.add_user("reader")
+    site.add_user("colleague")
+    set_disabled(site.archive, "colleague", disabled=True)
+    tries = [("reader", "wrong"), ("colleague", PASSWORD), ("nobody", PASSWORD)]
     answers = [attempt(site.stranger(), *one) for one in tries]
     assert len({(answer.status_code, answer.text) for answer in answers}) == 1
     assert answers[0].status_code == 401
-    assert [one.user for one in read_audit(site.archive, limit=9)] == ["(unknown)", "bob", "ada"]
+    assert [one.user for one in read_audit(site.archive, limit=9)] == [
+        "(unknown)",
+        "colleague",
+        "reader",
+    ]
 
 
 def test_the_demos_account_gets_a_new_password_each_run(site):
@@ -219,13 +223,13 @@ def test_the_demos_account_gets_a_new_password_each_run(site):
 
 def test_bad_requests_get_one_clear_sentence(either_site):
     add_wearer(either_site.archive)
-    ada = either_site.specialist()
+    reader = either_site.specialist()
     years = {"start": at(0), "end": at(4e8), "first": "2000-01-01", "last": "2026-01-01"}
     for route in (
         *("eeg", "sound", "timeline", "events", "recording.bdf"),
         *("diary", "report", "episodes.csv", "reviews.zip"),
     ):
-        response = ada.get(f"/wearers/w1/{route}", params=years)
+        response = reader.get(f"/wearers/w1/{route}", params=years)
         assert response.status_code == 422, route
         assert "over the limit of" in response.json()["detail"]
     for change, words in [
@@ -235,17 +239,17 @@ def test_bad_requests_get_one_clear_sentence(either_site):
         ({"high_pass_hz": "nan"}, "high_pass_hz"),
         ({"montage": "laplacian"}, "bipolar"),
     ]:
-        assert words in ada.get("/wearers/w1/eeg", params=span(0, 10) | change).json()["detail"]
-    assert "vocoder" in ada.get("/wearers/w1/sound", params=span(0, 1) | {"method": "x"}).text
+        assert words in reader.get("/wearers/w1/eeg", params=span(0, 10) | change).json()["detail"]
+    assert "vocoder" in reader.get("/wearers/w1/sound", params=span(0, 1) | {"method": "x"}).text
     for path in ("/wearers/%00", "/episodes/%00", f"/wearers/{'w' * 500}"):
-        assert ada.get(path).status_code == 404
-    assert attempt(ada, "a\0b", "x").status_code == 422
+        assert reader.get(path).status_code == 404
+    assert attempt(reader, "a\0b", "x").status_code == 422
     assert (
-        ada.post(
+        reader.post(
             "/session",
             content=rb'{"name":"a","password":"\ud800"}',
             headers={"Content-Type": "application/json"},
         ).status_code
         == 422
     )
-    assert attempt(ada, "ada", "x" * 100_000).status_code == 413
+    assert attempt(reader, "reader", "x" * 100_000).status_code == 413

@@ -34,9 +34,9 @@ BLUE_ROWS = """(canvas, [x, width]) => {
 
 
 @pytest.fixture
-def ada(site):
+def reader(site):
     add_wearer(site.archive, name=MARKUP, time_zone="Europe/Berlin")
-    site.add_user("ada", "w1")
+    site.add_user("reader", "w1")
 
 
 def shows(page, pattern):
@@ -64,7 +64,7 @@ def seconds_of(time):
     return (time - START).total_seconds()
 
 
-def test_a_real_seizure_from_login_to_the_report(site, ada, page):
+def test_a_real_seizure_from_login_to_the_report(site, reader, page):
     sample = read_recording(reference("samples/seizure_referential.edf"))
     eeg = sample.read()[[sample.labels.index(name) for name in HEADBAND_ELECTRODES]]
     headband = replace(sample, labels=HEADBAND_ELECTRODES, source=in_memory(eeg))
@@ -72,9 +72,9 @@ def test_a_real_seizure_from_login_to_the_report(site, ada, page):
         site.archive, headband, origin="replay", seizures=[(60, 70, 130), (160, 165, 170)]
     )
 
-    log_in(page, site.url, "ada", "not the password")
+    log_in(page, site.url, "reader", "not the password")
     expect(page.get_by_text("The name or the password is wrong.")).to_be_visible()
-    log_in(page, site.url, "ada")
+    log_in(page, site.url, "reader")
     expect(page.locator(".worklist .name")).to_have_text(MARKUP)
     page.get_by_role("link", name="Review 2 episodes").click()
     shows(page, "from 10:00:57 CET: Fp1-F7, F7-T7, T7-P7, Fp2-F8")
@@ -121,11 +121,11 @@ def test_a_real_seizure_from_login_to_the_report(site, ada, page):
     page.get_by_role("link", name="Report").click()
 
     confirmed, rejected = list_reviews(site.archive, "w1")
-    assert (confirmed.author, confirmed.seizure_type) == ("ada", "focal-impaired-consciousness")
+    assert (confirmed.author, confirmed.seizure_type) == ("reader", "focal-impaired-consciousness")
     assert seconds_of(confirmed.onset) == pytest.approx(62, abs=0.05)
     assert rejected.verdict == "artefact"
     expect(page.get_by_text("1 confirmed, 1 rejected")).to_be_visible()
-    row = page.locator("tr", has_text=f"ada: sun {MARKUP}")
+    row = page.locator("tr", has_text=f"reader: sun {MARKUP}")
     expect(row).to_contain_text("1 min 8 s")
     expect(row).to_contain_text("Focal, impaired consciousness")
     with page.expect_download() as download:
@@ -135,13 +135,13 @@ def test_a_real_seizure_from_login_to_the_report(site, ada, page):
     assert page.locator("main img").count() == 0
 
 
-def test_negative_is_up_at_the_stated_sensitivity_and_a_gap_has_no_trace(site, ada, page):
+def test_negative_is_up_at_the_stated_sensitivity_and_a_gap_has_no_trace(site, reader, page):
     eeg = np.zeros((1, 2500))
     eeg[0, 1000:1010], eeg[0, 1500:2000] = -100, np.nan
     store_recording(
         site.archive, Recording(labels=("T7",), rate_hz=250, samples=2500, source=in_memory(eeg))
     )
-    log_in(page, f"{site.url}/#/wearers/w1/eeg?at=2026-03-02T09:00:03Z", "ada")
+    log_in(page, f"{site.url}/#/wearers/w1/eeg?at=2026-03-02T09:00:03Z", "reader")
     shows(page, "from 10:00:00 CET: T7-Ref")
     expect(page.get_by_label("Montage")).to_have_value("referential")
     page.get_by_label("High-pass").select_option("0")
@@ -157,10 +157,10 @@ def test_negative_is_up_at_the_stated_sensitivity_and_a_gap_has_no_trace(site, a
     assert blue_rows(0.65) == [None, None]
 
 
-def test_a_missed_seizure_is_found_on_the_timeline_heard_and_marked(site, ada, page):
+def test_a_missed_seizure_is_found_on_the_timeline_heard_and_marked(site, reader, page):
     for start in (START, START + timedelta(hours=6)):
         store_recording(site.archive, synthetic_wearer(60), start=start, seizures=[(50, 52, 60)])
-    log_in(page, f"{site.url}/#/wearers/w1", "ada")
+    log_in(page, f"{site.url}/#/wearers/w1", "reader")
     expect(page.get_by_text("2 min usable of 2 min recorded")).to_be_visible()
     cursor = """() => new Promise((done) => {
       const head = document.querySelector(".playhead"), seen = [];
@@ -188,9 +188,9 @@ def test_a_missed_seizure_is_found_on_the_timeline_heard_and_marked(site, ada, p
     assert (marked.end - marked.onset).total_seconds() == pytest.approx(7, abs=0.05)
 
 
-def test_a_new_alarm_appears_without_a_reload_and_its_voice_note_plays(site, ada, page):
+def test_a_new_alarm_appears_without_a_reload_and_its_voice_note_plays(site, reader, page):
     page.set_viewport_size(TABLET)
-    log_in(page, site.url, "ada")
+    log_in(page, site.url, "reader")
     expect(page.get_by_text("None recorded")).to_be_visible()
     band = Headband(start=datetime.now(UTC))
     episode = band.episode(0, 5)
@@ -211,17 +211,17 @@ def test_a_new_alarm_appears_without_a_reload_and_its_voice_note_plays(site, ada
     assert page.evaluate("document.documentElement.scrollWidth") == TABLET["width"]
 
 
-def test_paging_through_a_change_of_the_clocks(site, ada, page):
-    log_in(page, f"{site.url}/#/wearers/w1/eeg?at=2026-10-25T00:59:58Z", "ada")
+def test_paging_through_a_change_of_the_clocks(site, reader, page):
+    log_in(page, f"{site.url}/#/wearers/w1/eeg?at=2026-10-25T00:59:58Z", "reader")
     shows(page, "from 02:59:55 CEST")
     page.get_by_role("button", name="Next page").click()
     shows(page, "from 02:00:05 CET")
     expect(page).to_have_url(re.compile("at=2026-10-25T01:00:08"))
 
 
-def test_failures_are_said_and_a_note_outlasts_the_session(site, ada, page, monkeypatch):
+def test_failures_are_said_and_a_note_outlasts_the_session(site, reader, page, monkeypatch):
     [episode] = store_recording(site.archive, synthetic_wearer(10), seizures=[(3, 5, 8)])
-    log_in(page, f"{site.url}/#/episodes/unknown", "ada")
+    log_in(page, f"{site.url}/#/episodes/unknown", "reader")
     expect(page.get_by_text("There is no such episode")).to_be_visible()
     page.goto(f"{site.url}/#/wearers/w1/report")
     page.get_by_role("button", name="Reviews for personalize").click()
@@ -240,7 +240,7 @@ def test_failures_are_said_and_a_note_outlasts_the_session(site, ada, page, monk
     note.fill("half written")
     site.ahead = timedelta(hours=13)
     expect(page.get_by_text("Your session has ended.")).to_be_visible()
-    log_in(page, page.url, "ada")
+    log_in(page, page.url, "reader")
     expect(note).to_have_value("half written")
     page.context.set_offline(True)
     expect(page.get_by_text("New alarms will not appear")).to_be_visible()

@@ -27,7 +27,7 @@ def run(config, archive):
 
 
 def test_an_account_made_on_the_command_line_logs_in_to_the_served_site(run, config, tmp_path):
-    password = run("add", "Ada", "--wearer", "w1").split()[-1]
+    password = run("add", "Reader", "--wearer", "w1").split()[-1]
     port = free_port()
     command = [*ICTAPHONE, "cloud", "serve", "--config", config, "--port", str(port)]
     with (
@@ -36,38 +36,38 @@ def test_an_account_made_on_the_command_line_logs_in_to_the_served_site(run, con
     ):
         assert fetch(client, "/healthz") == {"status": "ok"}
         assert client.get("/api/v1/episodes").status_code == 401
-        client.post("/api/v1/session", json={"name": "ada", "password": password})
+        client.post("/api/v1/session", json={"name": "reader", "password": password})
         assert [wearer["id"] for wearer in fetch(client, "/api/v1/wearers")] == ["w1"]
     assert "Traceback" not in server.log.read_text()
-    assert [line.split()[3] for line in run("audit", "--user", "Ada").splitlines()[1:]] == [
+    assert [line.split()[3] for line in run("audit", "--user", "Reader").splitlines()[1:]] == [
         *("login", "view-worklist")
     ]
 
 
 def test_accounts_are_changed_and_listed(run, site):
     run("add", "root", "--admin")
-    run("add", "ada")
-    run("assign", "ada", "w1")
-    run("disable", "ada")
+    run("add", "reader")
+    run("assign", "reader", "w1")
+    run("disable", "reader")
     assert [line.split() for line in run("list").splitlines()[1:]] == [
-        ["ada", "specialist", "disabled", "w1"],
+        ["reader", "specialist", "disabled", "w1"],
         ["root", "administrator", "active", "all"],
     ]
-    run("enable", "ada")
-    run("unassign", "ada", "w1")
-    assert PASSWORD not in run("password", "ada", "--password-stdin", input=f"{PASSWORD}\r\n")
-    assert fetch(site.logged_in("ada"), "/wearers") == []
+    run("enable", "reader")
+    run("unassign", "reader", "w1")
+    assert PASSWORD not in run("password", "reader", "--password-stdin", input=f"{PASSWORD}\r\n")
+    assert fetch(site.logged_in("reader"), "/wearers") == []
 
 
 def test_mistakes_name_their_cure_and_change_nothing(run):
-    run("add", "ada")
+    run("add", "reader")
     for arguments, words in [
-        (("add", "ADA"), "user password"),
+        (("add", "READER"), "user password"),
         (("add", "=cmd"), "cannot be a name"),
-        (("add", "bob", "--wearer", "w9"), "no wearer 'w9'"),
-        (("add", "bob", "--password-stdin"), "12 to 256"),
-        (("assign", "bob", "w1"), "no user 'bob'"),
-        (("unassign", "ada", "w1"), "not assigned"),
+        (("add", "colleague", "--wearer", "w9"), "no wearer 'w9'"),
+        (("add", "colleague", "--password-stdin"), "12 to 256"),
+        (("assign", "colleague", "w1"), "no user 'colleague'"),
+        (("unassign", "reader", "w1"), "not assigned"),
     ]:
         with pytest.raises(IctaphoneError, match=words):
             run(*arguments, input="short\n")

@@ -22,7 +22,7 @@ UNFILTERED = {"high_pass_hz": 0, "low_pass_hz": 0}
 
 
 @pytest.fixture
-def ada(site):
+def reader(site):
     add_wearer(site.archive)
     return site.specialist()
 
@@ -40,7 +40,7 @@ def traces_of(page):
     return {trace["label"]: np.array(trace["microvolts"], float) for trace in page["traces"]}
 
 
-def test_each_montage_is_the_arithmetic_that_its_labels_say(site, ada):
+def test_each_montage_is_the_arithmetic_that_its_labels_say(site, reader):
     eeg = np.random.default_rng(0).normal(0, 30, (8, 20 * RATE_HZ))
     store_recording(site.archive, recording_of(eeg + 50_000))
     f7, t7 = (page := eeg[:, 5 * RATE_HZ : 15 * RATE_HZ])[1:3]
@@ -49,7 +49,7 @@ def test_each_montage_is_the_arithmetic_that_its_labels_say(site, ada):
         ("referential", "T7-Ref", t7),
         ("average", "T7-Avg", t7 - page.mean(axis=0)),
     ]:
-        shown = fetch(ada, "/wearers/w1/eeg", **span(5, 15), **UNFILTERED, montage=montage)
+        shown = fetch(reader, "/wearers/w1/eeg", **span(5, 15), **UNFILTERED, montage=montage)
         np.testing.assert_allclose(traces_of(shown)[label], expected - expected.mean(), atol=0.1)
         assert shown["step_s"] == 1 / RATE_HZ
         assert shown["origins"] == ["synthetic"]
@@ -91,36 +91,36 @@ def test_filters_have_the_gain_that_their_names_promise(setting, hz, gain):
     assert filtered[0, -4 * RATE_HZ :].std() / wave.std() == pytest.approx(gain, abs=0.01)
 
 
-def test_a_page_does_not_depend_on_where_it_starts(site, ada):
+def test_a_page_does_not_depend_on_where_it_starts(site, reader):
     store_recording(site.archive, synthetic_wearer(40))
     query = {"high_pass_hz": 0.3, "notch_hz": 50}
-    first, second = (fetch(ada, "/wearers/w1/eeg", **span(s, s + 10), **query) for s in (20, 25))
+    first, second = (fetch(reader, "/wearers/w1/eeg", **span(s, s + 10), **query) for s in (20, 25))
     for label, trace in traces_of(first).items():
         np.testing.assert_allclose(trace[1250:], traces_of(second)[label][:1250], atol=0.3)
     assert [one["end_s"] for one in first["seconds"]] == list(range(1, 11))
     assert np.ptp(first["motion_g"], axis=1).max() > 0.1 > np.ptp(second["motion_g"], axis=1).max()
 
 
-def test_a_gap_stays_a_gap_and_an_offset_across_it_leaves_no_step(site, ada):
+def test_a_gap_stays_a_gap_and_an_offset_across_it_leaves_no_step(site, reader):
     eeg = np.zeros((8, 20 * RATE_HZ))
     eeg[1, 7 * RATE_HZ :] = 20_000
     eeg[:, 5 * RATE_HZ : 7 * RATE_HZ] = np.nan
     store_recording(site.archive, recording_of(eeg))
 
-    page = fetch(ada, "/wearers/w1/eeg", **span(-2, 8))
+    page = fetch(reader, "/wearers/w1/eeg", **span(-2, 8))
     assert page["gaps"] == [[0, 2], [7, 9]]
     trace = traces_of(page)["F7-T7"]
     assert np.isnan(trace).sum() == 4 * RATE_HZ
     assert np.nanmax(np.abs(trace)) < 1
-    nothing = fetch(ada, "/wearers/w1/eeg", **span(100, 110))
+    nothing = fetch(reader, "/wearers/w1/eeg", **span(100, 110))
     assert (nothing["traces"], nothing["gaps"]) == ([], [[0, 10]])
 
 
-def test_zooming_out_keeps_a_spike_of_one_sample(site, ada):
+def test_zooming_out_keeps_a_spike_of_one_sample(site, reader):
     eeg = np.zeros((8, 60 * RATE_HZ))
     eeg[0, 7777] = -300
     store_recording(site.archive, recording_of(eeg))
-    page = fetch(ada, "/wearers/w1/eeg", **span(0, 600), **UNFILTERED, columns=1000)
+    page = fetch(reader, "/wearers/w1/eeg", **span(0, 600), **UNFILTERED, columns=1000)
     trace = traces_of(page)["Fp1-F7"]
     assert len(trace) == 2000
     assert np.nanmin(trace) == pytest.approx(-300, abs=0.1)
@@ -135,7 +135,7 @@ def test_each_column_keeps_its_extremes_in_order(values, width):
         assert pair == sorted([min(column), max(column)], key=column.index)
 
 
-def test_an_episode_shows_its_own_recording_where_two_overlap(site, ada):
+def test_an_episode_shows_its_own_recording_where_two_overlap(site, reader):
     store_recording(site.archive, recording_of(np.eye(8, 1) * 10 * sine(5, 30)))
     [episode] = store_recording(
         site.archive,
@@ -143,19 +143,19 @@ def test_an_episode_shows_its_own_recording_where_two_overlap(site, ada):
         start=START + timedelta(seconds=5),
         seizures=[(5, 8, 15)],
     )
-    own = fetch(ada, f"/episodes/{episode}")["recording"]
-    page = fetch(ada, "/wearers/w1/eeg", **span(10, 20), recording=own)
+    own = fetch(reader, f"/episodes/{episode}")["recording"]
+    page = fetch(reader, "/wearers/w1/eeg", **span(10, 20), recording=own)
     assert traces_of(page)["Fp1-F7"].max() == pytest.approx(100, rel=0.05)
-    assert "Two recordings" in fetch(ada, "/wearers/w1/eeg", **span(10, 20))["warnings"][0]
+    assert "Two recordings" in fetch(reader, "/wearers/w1/eeg", **span(10, 20))["warnings"][0]
 
 
-def test_the_timeline_puts_rhythm_side_probability_and_gap_where_they_are(site, ada):
+def test_the_timeline_puts_rhythm_side_probability_and_gap_where_they_are(site, reader):
     eeg = np.random.default_rng(1).normal(0, 3, (8, 60 * RATE_HZ))
     eeg[2, 20 * RATE_HZ : 30 * RATE_HZ] += 100 * sine(6, 10)
     eeg[:, 40 * RATE_HZ : 50 * RATE_HZ] = np.nan
     store_recording(site.archive, recording_of(eeg), seizures=[(22, 23, 24)])
 
-    line = fetch(ada, "/wearers/w1/timeline", **span(5, 65), columns=12)
+    line = fetch(reader, "/wearers/w1/timeline", **span(5, 65), columns=12)
     assert line["usable"] == [1] * 7 + [None] * 2 + [1] * 2 + [None]
     assert line["probability"][2:5] == [0.02, 0.93, 0.02]
     assert line["frequencies_hz"][np.argmax(line["left"]["spectrum_db"][3])] == 6
@@ -165,17 +165,17 @@ def test_the_timeline_puts_rhythm_side_probability_and_gap_where_they_are(site, 
     assert abs(line["asymmetry"][0]) < 0.3
     assert line["left"]["spectrum_db"][7] is None
 
-    day = fetch(ada, "/wearers/w1/timeline", **span(0, 86_400))
+    day = fetch(reader, "/wearers/w1/timeline", **span(0, 86_400))
     assert day["probability"][:2] == [0.93, None]
     assert day["usable"][0] == pytest.approx(50 / 60, abs=0.01)
-    assert set(fetch(ada, "/wearers/w1/timeline", **span(900, 1000))["usable"]) == {None}
+    assert set(fetch(reader, "/wearers/w1/timeline", **span(900, 1000))["usable"]) == {None}
 
 
-def test_every_method_can_be_heard_with_a_map_back_to_the_eeg(site, ada):
+def test_every_method_can_be_heard_with_a_map_back_to_the_eeg(site, reader):
     store_recording(site.archive, synthetic_wearer(70), seizures=[(35, 45, 70)])
-    assert fetch(ada, "/session")["sound_methods"] == list(METHODS)
+    assert fetch(reader, "/session")["sound_methods"] == list(METHODS)
     for method in METHODS:
-        sound = fetch(ada, "/wearers/w1/sound", **span(55, 75), method=method)
+        sound = fetch(reader, "/wearers/w1/sound", **span(55, 75), method=method)
         audio, rate_hz = soundfile.read(io.BytesIO(base64.b64decode(sound["audio"])))
         assert np.abs(audio).max() > 0.01, method
         assert sound["audio_times_s"][-1] == pytest.approx(len(audio) / rate_hz, abs=0.1), method
@@ -183,17 +183,17 @@ def test_every_method_can_be_heard_with_a_map_back_to_the_eeg(site, ada):
         assert np.all(np.diff(sound["eeg_times_s"]) >= 0)
 
 
-def test_the_digest_lingers_where_the_device_saw_a_seizure(site, ada):
+def test_the_digest_lingers_where_the_device_saw_a_seizure(site, reader):
     store_recording(site.archive, synthetic_wearer(180), seizures=[(35, 45, 85)])
-    sound = fetch(ada, "/wearers/w1/sound", **span(0, 600), method="digest")
+    sound = fetch(reader, "/wearers/w1/sound", **span(0, 600), method="digest")
     heard_at = np.interp([35, 85, 120, 170], sound["eeg_times_s"], sound["audio_times_s"])
     assert heard_at[1] - heard_at[0] > 10 * (heard_at[3] - heard_at[2])
 
 
-def test_a_clip_comes_back_as_the_device_sent_it(site, ada):
+def test_a_clip_comes_back_as_the_device_sent_it(site, reader):
     [episode] = store_recording(site.archive, synthetic_wearer(10), seizures=[(2, 4, 8)])
-    clips = fetch(ada, f"/episodes/{episode}")["clips"]
+    clips = fetch(reader, f"/episodes/{episode}")["clips"]
     assert [clip["method"] for clip in clips] == ["vocal", "vocoder"]
-    response = ada.get(f"/episodes/{episode}/clips/{clips[1]['id']}")
+    response = reader.get(f"/episodes/{episode}/clips/{clips[1]['id']}")
     audio, rate_hz = soundfile.read(io.BytesIO(response.content))
     assert np.abs(np.fft.rfft(audio)).argmax() * rate_hz / len(audio) == pytest.approx(440, abs=1)

@@ -43,12 +43,12 @@ def test_the_most_urgent_come_first(either_site):
 
 def test_an_alarm_is_urgent_from_its_event_until_its_end(site):
     add_wearer(site.archive)
-    ada = site.specialist()
+    reader = site.specialist()
     raised, ended = Headband(start=datetime.now(UTC)).seizure(0, 5, 20)
     ingest(site.archive, [raised])
-    assert fetch(ada, "/wearers/w1")["urgency"] == "alarm"
+    assert fetch(reader, "/wearers/w1")["urgency"] == "alarm"
     ingest(site.archive, [ended])
-    assert fetch(ada, "/wearers/w1")["urgency"] == "unreviewed"
+    assert fetch(reader, "/wearers/w1")["urgency"] == "unreviewed"
 
 
 def test_the_latest_day_is_the_wearers_own_even_if_it_is_ahead_of_the_clock(either_site):

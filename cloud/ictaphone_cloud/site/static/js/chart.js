@@ -17,6 +17,15 @@ export const INK = {
 
 const DRAG_PX = 5;
 
+function hatchTile() {
+  const tile = new OffscreenCanvas(8, 8).getContext("2d");
+  tile.fillStyle = "#f4f6f8";
+  tile.fillRect(0, 0, 8, 8);
+  tile.fillStyle = "#cfd6de";
+  for (let at = 0; at < 8; at++) tile.fillRect(at, 7 - at, 1, 1);
+  return tile.canvas;
+}
+
 export class Chart {
   start = 0;
   end = 1;
@@ -53,8 +62,11 @@ export class Chart {
     this.width = this.element.clientWidth;
     this.height = this.element.clientHeight;
     if (!this.width) return;
-    this.canvas.width = Math.round(this.width * devicePixelRatio);
-    this.canvas.height = Math.round(this.height * devicePixelRatio);
+    const [width, height] = [this.width, this.height].map((px) =>
+      Math.round(px * devicePixelRatio),
+    );
+    if (width === this.canvas.width && height === this.canvas.height) this.pen.reset();
+    else Object.assign(this.canvas, { width, height });
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     this.font = getComputedStyle(this.element).fontFamily;
     this.paint(this);
@@ -130,12 +142,8 @@ export class Chart {
 
   /** Hatching, which always means that nothing was recorded. */
   gap(start, end, top, bottom) {
-    const tile = new OffscreenCanvas(8, 8).getContext("2d");
-    tile.fillStyle = "#f4f6f8";
-    tile.fillRect(0, 0, 8, 8);
-    tile.fillStyle = "#cfd6de";
-    for (let at = 0; at < 8; at++) tile.fillRect(at, 7 - at, 1, 1);
-    this.band(start, end, top, bottom, this.pen.createPattern(tile.canvas, "repeat"));
+    this.hatching ??= this.pen.createPattern(hatchTile(), "repeat");
+    this.band(start, end, top, bottom, this.hatching);
   }
 
   /** A line through values `stepS` apart, broken wherever one is null. */
@@ -153,15 +161,13 @@ export class Chart {
 
   /** A bar from `y(0)` for each value, of which none is too thin to see. */
   bars(values, start, stepS, y, colour) {
-    this.pen.beginPath();
+    this.pen.fillStyle = colour;
     values.forEach((value, at) => {
       if (!value) return;
       const left = Math.round(this.x(start + at * stepS));
       const width = Math.max(1, Math.round(this.x(start + (at + 1) * stepS)) - left);
-      this.pen.rect(left, Math.min(y(0), y(value)), width, Math.abs(y(value) - y(0)));
+      this.pen.fillRect(left, Math.min(y(0), y(value)), width, Math.abs(y(value) - y(0)));
     });
-    this.pen.fillStyle = colour;
-    this.pen.fill();
   }
 
   /** Clock times along the axis, with the zone in the margin. Gives the ticks. */

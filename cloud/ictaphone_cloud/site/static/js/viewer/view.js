@@ -76,7 +76,9 @@ export class View extends EventTarget {
         shown = wanted();
         this.#show(await this.pages.get(this.start, this.display));
       }
-      this.pages.get(this.start + this.display.pageS, this.display).catch(() => {});
+      for (const pages of [1, -1]) {
+        this.pages.get(this.start + pages * this.display.pageS, this.display).catch(() => {});
+      }
     } catch (error) {
       // The old page must not stay on show as if it were the new one.
       this.page = null;

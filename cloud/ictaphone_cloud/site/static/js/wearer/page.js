@@ -49,6 +49,13 @@ function heading(wearer) {
   );
 }
 
+async function chosenDay(wearer, zone, date, signal) {
+  const [day] = await get(`/wearers/${wearer.id}/diary`, { first: date, last: date }, signal);
+  const query = { wearer: wearer.id, start: day.start, end: day.end, limit: 1000 };
+  const episodes = await get("/episodes", query, signal);
+  return { episodes, timeline: await dayCard({ wearer, zone, day, episodes, signal }) };
+}
+
 export async function wearerPage({ id, query, signal, showBar }) {
   const wearer = await get(`/wearers/${id}`, {}, signal);
   const zone = new Zone(wearer.time_zone);
@@ -57,14 +64,10 @@ export async function wearerPage({ id, query, signal, showBar }) {
   const pagesBack = Math.floor((seconds(wearer.latest_day) - seconds(chosen)) / DAY_S / DIARY_DAYS);
   const last = addDays(wearer.latest_day, -pagesBack * DIARY_DAYS);
   const first = addDays(last, 1 - DIARY_DAYS);
-  const days = await get(`/wearers/${id}/diary`, { first, last }, signal);
-  const day = days.find(({ date }) => date === chosen);
-  const episodes = await get(
-    "/episodes",
-    { wearer: id, start: day.start, end: day.end, limit: 1000 },
-    signal,
-  );
-  const timeline = await dayCard({ wearer, zone, day, episodes, signal });
+  const [days, { timeline, episodes }] = await Promise.all([
+    get(`/wearers/${id}/diary`, { first, last }, signal),
+    chosenDay(wearer, zone, chosen, signal),
+  ]);
   showBar([wearer.name]);
 
   const step = (label, name, date) =>
