@@ -19,6 +19,11 @@ lint: .venv/has-test
 	@if command -v npm >/dev/null; then npm install --silent && npm run --silent lint; \
 	else echo "JavaScript is not linted: npm is not installed."; test -z "$$CI"; fi
 
+# Each prints its figures beside their targets. For one: make bench BENCH=site
+BENCH := files detection sound site cloud_ingest cloud_catalogue cloud_cost device
+bench: .venv/has-test .venv/has-peers
+	@for name in $(BENCH); do echo "== $$name"; $(BIN)/python -m tests.benchmarks.$$name || exit; done
+
 test-arm64:
 	deploy/pi/test-arm64.sh
 
@@ -29,6 +34,10 @@ $(BIN)/python:
 	@echo "Installing Ictaphone's '$*' extra into .venv, which takes a minute or two the first time."
 	$(PIP) --constraint constraints.txt --editable '.[$*]'
 	@touch $@
+
+# The vocoder's peers. Two are GPL, so no extra names them. pytsmod needs Python below 3.13.
+.venv/has-peers: | .venv/has-test
+	-$(PIP) --constraint constraints.txt librosa pylibrb pytsmod && touch $@
 
 # The inference runtime of 32-bit Raspberry Pi OS. It exists for Python 3.11 on Linux alone, and
 # breaks under numpy 2, so it has an environment of its own. Without it, its one test is skipped.
