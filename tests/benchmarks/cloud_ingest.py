@@ -42,11 +42,11 @@ from tests.cloud.stored import (
 )
 from tests.support import wait_until
 
-SEGMENT_S, HEARTBEAT_S, RATE_HZ = 15, 25, 250
+SEGMENT_S, HEARTBEAT_S, RATE_HZ = 14, 25, 250
 
 
 class Segments:
-    """Fifteen seconds of the synthetic wearer, under as many ids as are wanted."""
+    """One segment of the synthetic wearer, under as many ids as are wanted."""
 
     def __init__(self):
         wearer, samples = synthetic_wearer(), SEGMENT_S * RATE_HZ

@@ -41,11 +41,13 @@ def index_records(connection: Connection, records: Sequence[Checked]) -> list[Re
             episodes.append(record.episode_row(shift_us))
     for kind, table in TABLES.items():
         insert_new(connection, table, rows[kind])
-    for episode in filter(None, episodes):
-        insert = upsert(connection, schema.episodes).values(episode)
+    ranked = sorted(filter(None, episodes), key=lambda episode: episode["rank"])
+    if best := list({episode["id"]: episode for episode in ranked}.values()):
+        insert = upsert(connection, schema.episodes)
         outranks = insert.excluded.rank > schema.episodes.c.rank
+        newer = {name: insert.excluded[name] for name in best[0]}
         connection.execute(
-            insert.on_conflict_do_update(index_elements=["id"], set_=episode, where=outranks)
+            insert.on_conflict_do_update(index_elements=["id"], set_=newer, where=outranks), best
         )
     return moved
 
