@@ -16,7 +16,9 @@ from ictaphone_cloud.training.traces import Trace, trace_clips
 from ictaphone_cloud.training.trials import Run, run_clip
 
 WINDOW_S = 4
-SMOOTHING_S = 6
+SMOOTHING_S = 8
+COLD_BIAS = 0.7
+"""The examples lack a background more often outside seizures, which the network takes as a hint."""
 _PEAK_RATE = 3e-3
 
 
@@ -112,6 +114,10 @@ class _Learner:
             ]
         people = tuple(sorted({trace.clip.fingerprint for trace in traces}))
         card = Card(
-            window_s=WINDOW_S, smoothing_s=SMOOTHING_S, thresholds=UNCALIBRATED, people=people
+            window_s=WINDOW_S,
+            smoothing_s=SMOOTHING_S,
+            cold_bias=COLD_BIAS,
+            thresholds=UNCALIBRATED,
+            people=people,
         )
         return export(ensemble, card)

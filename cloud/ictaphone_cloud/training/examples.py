@@ -56,7 +56,7 @@ class Examples:
         self._seizures, self.others = seizure_moments(traces), other_moments(traces, window_s)
         if not len(self._seizures.places) or not len(self.others.places):
             raise IctaphoneError(
-                "Training needs usable EEG both in seizures and well away from them; add recordings."
+                "Training needs usable EEG in seizures and well away from them; add recordings."
             )
         self.hard = self.others
         """A third of the other windows come from here."""

@@ -29,9 +29,8 @@ class Moments:
         return cls(places, np.cumsum(weights))
 
     def draw(self, rng: Generator, count: int) -> NDArray[np.int64]:
-        return self.places[
-            np.searchsorted(self.cumulative, rng.random(count) * self.cumulative[-1])
-        ]
+        drawn = np.searchsorted(self.cumulative, rng.random(count) * self.cumulative[-1])
+        return np.asarray(self.places[drawn])
 
 
 def seizure_moments(traces: Sequence[Trace]) -> Moments:

@@ -44,7 +44,7 @@ def build_network(window_s: int, seed: int = 0) -> Any:
 
 def export(ensemble: Sequence[Weights], card: Card) -> Model:
     """One graph that averages the networks' log odds, with weights stored as float16."""
-    keras.backend.clear_session()  # Or the layers' names, and so the digest, would depend on history.
+    keras.backend.clear_session()  # Or layers' names, and so the digest, would vary.
     inputs, scores = _inputs(card.window_s), []
     for weights in ensemble:
         network = build_network(card.window_s)

@@ -29,6 +29,8 @@ class Outcome:
     false_alarms: int
     other_s: float
     """The time with signal in which an alarm would have been false."""
+    masked: bool = False
+    """Whether a seizure was missed while an alarm from the lead-in stood."""
 
 
 def judge(trial: Trial, threshold: float) -> Outcome:
@@ -51,7 +53,8 @@ def judge(trial: Trial, threshold: float) -> Outcome:
         ]
         if raised:
             delays_s.append(max(min(raised) - onset_s, 0))
-    return Outcome(clip, int(scoring.refTrue), tuple(delays_s), int(scoring.fp), other_s)
+    masked = len(delays_s) < scoring.refTrue and trial.begins_in_alarm(threshold)
+    return Outcome(clip, int(scoring.refTrue), tuple(delays_s), int(scoring.fp), other_s, masked)
 
 
 def other_seconds(trial: Trial) -> NDArray[np.bool_]:

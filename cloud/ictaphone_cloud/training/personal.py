@@ -15,11 +15,11 @@ from ictaphone_cloud.training.progress import progress_bar
 from ictaphone_cloud.training.traces import trace_clips
 from ictaphone_cloud.training.trials import lead_in, play
 
-STEPS = 100
-PEAK_RATE = 6e-4
-KEPT = 0.4
+STEPS = 80
+PEAK_RATE = 1e-3
+KEPT = 0.45
 """The share of each weight that stays the parent's, which knows far more ordinary EEG."""
-VARIETY = Variety(speed=0.1, gain=0.25, grafted=0, artefacts=0.35)
+VARIETY = Variety(speed=0.15, gain=0.5, synthetic=0.05, grafted=0, artefacts=0.55)
 _DELAY_MARGIN_S = 3
 
 

@@ -2,7 +2,7 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,9 +17,9 @@ from scipy import special
 from ictaphone.commands.root import printable
 from ictaphone.detection import PRESETS
 from ictaphone_cloud.training.outcomes import Interval, Tally, judge
-from ictaphone_cloud.training.trials import Run
+from ictaphone_cloud.training.trials import Run, Trial
 
-_SWEEP = special.expit(np.arange(-2, 6, 0.2))
+_SWEEP = special.expit(np.arange(-1.5, 4, 0.1))
 
 
 def tally(runs: Sequence[Run], preset: str, *, cold: bool = False) -> Tally:
@@ -42,19 +42,25 @@ def measure(runs: Sequence[Run]) -> dict[str, Any]:
             "missed_in": [o.clip.name for o in worn.outcomes if len(o.delays_s) < o.seizures],
             "false_alarms_in": [o.clip.name for o in worn.outcomes if o.false_alarms],
         }
-    sweep = [Tally([judge(run.worn, threshold) for run in runs]) for threshold in _SWEEP]
     return {
         "format": 1,
         "models": sorted(model.digest for model in {id(r.model): r.model for r in runs}.values()),
+        "clips_of_people_seen": sum(r.worn.clip.fingerprint in r.model.card.people for r in runs),
         "presets": presets,
-        "curve": [{"threshold": at} | _figures(t) for at, t in zip(_SWEEP, sweep, strict=True)],
+        "curve": _curve([run.worn for run in runs]),
+        "cold_start_curve": _curve([run.cold for run in runs]),
     }
+
+
+def _curve(trials: Sequence[Trial]) -> list[dict[str, Any]]:
+    return [{"threshold": at} | _figures(Tally([judge(t, at) for t in trials])) for at in _SWEEP]
 
 
 def _figures(counts: Tally) -> dict[str, Any]:
     return {
         "seizures": counts.seizures,
         "found": counts.found,
+        "masked": sum(outcome.masked for outcome in counts.outcomes),
         "sensitivity": counts.sensitivity,
         "precision": counts.precision,
         "f1": counts.f1,
@@ -70,11 +76,12 @@ def print_report(report: dict[str, Any], preset: str) -> None:
     """Every preset in brief, and one by source and by patient."""
     presets, chosen = report["presets"], report["presets"][preset]
     overview = _table("With 95% intervals", "", *PRESETS)
-    rows = {
+    rows: dict[str, Callable[[dict[str, Any]], str]] = {
         "Found, mean over patients": lambda f: _span(
             f["sensitivity"], f["sensitivity_interval"], ".0%"
         ),
         "Seizures found": _found,
+        "Masked by the lead-in": lambda f: str(f["masked"]),
         "False alarms": lambda f: f"{f['false_alarms']} in {f['other_h']:.1f} h",
         "False alarms in 24 h": _rate,
         "Median delay, s": lambda f: _span(f["median_delay_s"], f["delay_interval_s"], ".0f"),
@@ -112,9 +119,8 @@ def save_report(report: dict[str, Any], folder: Path) -> None:
     def point(figures: dict[str, Any]) -> tuple[float, float]:
         return figures["false_alarms_per_day"], 100 * figures["sensitivity"]
 
-    # At the lowest thresholds false alarms run together, and the curve would turn back.
-    curve = sorted(map(point, report["curve"]))
-    axes.plot(*zip(*curve, strict=True), color="0.4", label="every threshold")
+    for curve, line, label in (("curve", "-", "worn"), ("cold_start_curve", ":", "cold start")):
+        axes.plot(*zip(*map(point, report[curve]), strict=True), line, color="0.4", label=label)
     for preset, figures in report["presets"].items():
         axes.plot(*point(figures), "o", label=preset, clip_on=False)
     axes.set_xscale("symlog", linthresh=1)

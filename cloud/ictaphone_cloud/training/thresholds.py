@@ -10,7 +10,7 @@ from ictaphone.detection.scoring import FLOOR
 from ictaphone_cloud.training.outcomes import SZCORE, other_seconds
 from ictaphone_cloud.training.trials import Trial
 
-FALSE_ALARMS_PER_DAY = {"sensitive": 8.0, "balanced": 1.5, "specific": 0.3}
+FALSE_ALARMS_PER_DAY = {"sensitive": 8.0, "balanced": 2.0, "specific": 0.5}
 UNCALIBRATED = {"sensitive": 0.6, "balanced": 0.8, "specific": 0.9}
 """For when there are too few people, or too little EEG, to choose better."""
 _TAIL = 20
@@ -27,6 +27,8 @@ def choose_thresholds(trials: Sequence[Trial]) -> dict[str, float] | None:
     for trial in trials:
         counted = other_seconds(trial) & np.isfinite(trial.evidence)
         log_odds = np.pad(np.where(counted, trial.evidence, FLOOR), 1, constant_values=FLOOR)
+        if trial.lead_in_s:  # A fall from the lead-in is not this clip's peak.
+            log_odds[0] = np.fmax(trial.played[trial.lead_in_s - 1], FLOOR)
         at, _ = signal.find_peaks(log_odds, distance=SZCORE.minDurationBetweenEvents)
         peaks.extend(log_odds[at])
         days += counted.sum() / 86_400

@@ -1,13 +1,13 @@
 """A clip played through the detector's own stages, keeping the evidence for any threshold."""
 
 import math
-import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, takewhile
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from ictaphone.detection import Model
 from ictaphone.detection.conditioning import Conditioner
@@ -33,8 +33,17 @@ class Trial:
         """For each second of the clip itself."""
         return self.played[self.lead_in_s :]
 
+    def begins_in_alarm(self, threshold: float) -> bool:
+        """Whether an alarm from the lead-in still stands, so that the clip cannot raise its own."""
+        decision = Decision(threshold)
+        for log_odds in self.played[: self.lead_in_s].tolist():
+            decision.process(log_odds)
+        return decision.span_s is not None
+
     def alarms(self, threshold: float) -> list[Seizure]:
         """On the clip's own time axis. One raised during the lead-in is not this clip's."""
+        if not (self.evidence >= special.logit(threshold)).any():  # Most clips, at most thresholds.
+            return []
         decision = Decision(threshold)
         raised: dict[int, Span] = {}
         alarm_s = 0
@@ -96,7 +105,7 @@ def lead_in(clip: Clip, corpus: Sequence[Clip]) -> Microvolts | None:
         == (recording.labels, recording.rate_hz)
     ]
     # The nearest name is most likely from the same session.
-    donors.sort(key=lambda d: (bool(d.seizures), -len(os.path.commonprefix([d.name, clip.name]))))
+    donors.sort(key=lambda other: (bool(other.seizures), -_letters_in_common(other, clip)))
     parts: list[Microvolts] = []
     wanted_s = LEAD_IN_S
     for donor in donors:
@@ -109,6 +118,10 @@ def lead_in(clip: Clip, corpus: Sequence[Clip]) -> Microvolts | None:
                 )
                 wanted_s -= seconds
     return np.concatenate(parts, axis=1) if parts else None
+
+
+def _letters_in_common(one: Clip, other: Clip) -> int:
+    return sum(takewhile(bool, map(str.__eq__, one.name, other.name)))
 
 
 def seizure_free(clip: Clip, *, before_s: float = 0, after_s: float = 0) -> Iterator[Span]:

@@ -34,6 +34,8 @@ class Card(BaseModel):
     rate_hz: Literal[64] = 64
     window_s: int = Field(ge=4, le=60)
     smoothing_s: float = Field(ge=1)
+    cold_bias: float = 0
+    """Added to a pair's log odds while its background is unknown."""
     thresholds: dict[str, float]
     """The smoothed probability at which each preset raises the alarm."""
     people: tuple[str, ...] = ()
@@ -55,10 +57,12 @@ class Model:
     card: Card
 
     @classmethod
-    def pack(cls, network: bytes, card: Card, attachments: Mapping[str, bytes]) -> Self:
-        file = io.BytesIO(network)
+    def pack(cls, graph: bytes, card: Card, attachments: Mapping[str, bytes]) -> Self:
+        file = io.BytesIO(graph)
+        entries = {_CARD: card.model_dump_json(indent=1).encode(), **attachments}
         with zipfile.ZipFile(file, "a") as archive:
-            for name, content in {_CARD: card.model_dump_json(indent=1), **attachments}.items():
+            archive.comment = _checksum(graph)
+            for name, content in entries.items():
                 # A bare ZipInfo has a fixed date, so equal models have equal digests.
                 archive.writestr(zipfile.ZipInfo(name), content, zipfile.ZIP_DEFLATED)
         return cls(file.getvalue(), card)
@@ -66,10 +70,16 @@ class Model:
     def with_card(self, **changes: object) -> Self:
         """The same network and attachments, with these fields of the card changed."""
         with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
-            card, *others = archive.infolist()
+            _, *others = archive.infolist()
             attachments = {entry.filename: archive.read(entry) for entry in others}
         changed = Card.model_validate(self.card.model_dump() | changes)
-        return self.pack(self.content[: card.header_offset], changed, attachments)
+        return self.pack(self.graph, changed, attachments)
+
+    @property
+    def graph(self) -> bytes:
+        """The network without the archive."""
+        with zipfile.ZipFile(io.BytesIO(self.content)) as archive:
+            return self.content[: archive.getinfo(_CARD).header_offset]
 
     @property
     def digest(self) -> str:
@@ -95,6 +105,9 @@ def load_model(path: Path | None = None) -> Model:
         raise IctaphoneError(f"Cannot read the model {path}: {error.strerror}. {_CURE}") from None
     try:
         model = Model(content, Card.model_validate_json(_unzip(content, _CARD)))
+        # An interpreter would run damaged weights without complaint.
+        if not content.endswith(_checksum(model.graph)):
+            raise ValueError("the network does not match its checksum")
         Network(content, pairs=1).check(model.card.window_s * model.card.rate_hz)
     except ValidationError as error:
         if any(problem["loc"] == ("format",) for problem in error.errors()):
@@ -108,3 +121,7 @@ def load_model(path: Path | None = None) -> Model:
 def _unzip(content: bytes, name: str) -> bytes:
     with zipfile.ZipFile(io.BytesIO(content)) as archive:
         return archive.read(name)
+
+
+def _checksum(graph: bytes) -> bytes:
+    return hashlib.sha256(graph).hexdigest().encode()

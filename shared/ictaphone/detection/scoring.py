@@ -49,7 +49,7 @@ class Scorer:
     def __init__(self, model: Model, pairs: int) -> None:
         self._network = Network(model.content, pairs)
         self._history = History(pairs, model.card.window_s)
-        self._smoothing_s = model.card.smoothing_s
+        self._smoothing_s, self._cold_bias = model.card.smoothing_s, model.card.cold_bias
         self._smoothed = np.full(pairs, FLOOR)
         self._unusable_for_s = np.zeros(pairs, int)
 
@@ -61,9 +61,9 @@ class Scorer:
         self._smoothed[self._unusable_for_s > self._smoothing_s] = FLOOR
         if not usable.any():
             return Evidence(math.nan, np.full(len(usable), -np.inf))
-        log_odds = self._network.log_odds(
-            history.window, contrast(history.levels, history.background)
-        )
+        contrasts = contrast(history.levels, history.background)
+        log_odds = self._network.log_odds(history.window, contrasts)
+        log_odds += self._cold_bias * (1 - contrasts[:, -1])
         change = np.minimum(np.maximum(log_odds, FLOOR), CEILING) - self._smoothed
         self._smoothed += usable * change / self._smoothing_s
         by_pair = np.where(usable, self._smoothed, -np.inf)

@@ -1,0 +1,104 @@
+import datetime
+
+import edfio
+import pytest
+
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.training.corpus import read_corpus
+from tests.cloud.training.people import eeg, save_edf
+
+MINUTE = eeg(60)
+
+
+def read(folder):
+    clips = read_corpus(folder, pytest.fail)
+    return {clip.name: (clip.source, clip.person, clip.seizures) for clip in clips}
+
+
+def test_an_index_says_whose_each_file_is(tmp_path):
+    save_edf(tmp_path / "a/x.edf", MINUTE, [(5, 20)])
+    save_edf(tmp_path / "b/x.edf", MINUTE)
+    index = '\ufeffFile\tsource\tperson\r\na/x.edf\tward\tone\r\n\r\n"b\\x.edf"\thome\t one \r\n'
+    (tmp_path / "index.tsv").write_text(index, encoding="utf-8")
+    assert read(tmp_path) == {
+        "a/x.edf": ("ward", "one", ((5, 20),)),
+        "b/x.edf": ("home", "one", ()),
+    }
+
+
+def test_without_an_index_a_subfolder_or_a_prefix_is_a_person(tmp_path):
+    for name in ("p1/night/a.edf", "p1/b.EDF", "p2_day.edf", "p2_night.edf"):
+        save_edf(tmp_path / name, MINUTE)
+    (tmp_path / "._p2_day.edf").write_bytes(b"a Mac's resource fork")
+    assert [person for _, person, _ in read(tmp_path).values()] == ["p1", "p1", "p2", "p2"]
+
+
+def test_chb_mit_as_downloaded(tmp_path):
+    for name in ("chb21_01.edf", "chb21_02+.edf", "chb21_03.edf"):
+        save_edf(tmp_path / "chb21" / name, MINUTE)
+    (tmp_path / "chb21/chb21-summary.txt").write_text(
+        "Data Sampling Rate: 256 Hz\n\nFile Name: chb21_01.edf\nFile Start Time: 25:42:54\n"
+        "File End Time: 26:42:54\nNumber of Seizures in File: 1\n"
+        "Seizure Start Time: 3 seconds\nSeizure End Time: 9 seconds\n\n"
+        "File Name: chb21_02+.edf\nNumber of Seizures in File: 2\n"
+        "Seizure 1 Start Time: 10 seconds\nSeizure 1 End Time:  20 seconds\n"
+        "Seizure 2 Start Time: 30 seconds\nSeizure 1 End Time: 45 seconds\n"
+    )
+    assert list(read(tmp_path).values()) == [
+        ("chbmit", "chb01", ((3, 9),)),
+        ("chbmit", "chb01", ((10, 20), (30, 45))),
+        ("chbmit", "chb01", ()),
+    ]
+
+
+@pytest.mark.parametrize(
+    ("listed_as", "start", "end"),
+    [
+        ("PN06-1.edf", "23.59.50", "00.00.20"),
+        ("PNO6-1.edf", "23:59.50", "00.00.20 opure 00.00.10"),
+        ("PN06.edf", "23.59.44 (CLINICAL ONSET); 23.59.50 (ELECTRIC ONSET)", "00:00:20"),
+        ("PN06-.edf", "2 3.59.50", "01.00.20"),
+    ],
+)
+def test_siena_as_downloaded_with_its_slips(tmp_path, listed_as, start, end):
+    when = {
+        "starttime": datetime.time(23, 59, 30),
+        "recording": edfio.Recording(startdate=datetime.date(2016, 1, 1)),
+    }
+    save_edf(tmp_path / "PN06/PN06-1.edf", MINUTE, **when)
+    save_edf(tmp_path / "PN06/PN06-2.edf", MINUTE, **when)
+    (tmp_path / "PN06/Seizures-list-PN06.txt").write_text(
+        f"Seizure n 1\nFile name: {listed_as}\nRegistration start time: 20.59.30\n"
+        f"Registration end time: 00.00.30\nSeizure start time: {start}\nEnd time: {end}\n"
+    )
+    assert list(read(tmp_path).values()) == [("siena", "PN06", ((20, 50),)), ("siena", "PN06", ())]
+
+
+def test_bids_datasets_keep_their_subjects_apart(tmp_path):
+    for dataset, kind in {"one": "sz_foc_ia", "two": "bckg"}.items():
+        stem = tmp_path / dataset / "sub-01/ses-01/eeg/sub-01_ses-01_task-szMonitoring_run-00"
+        save_edf(stem.with_name(f"{stem.name}_eeg.edf"), MINUTE)
+        table = f"onset\tduration\teventType\n12\t30\t{kind}\n"
+        stem.with_name(f"{stem.name}_events.tsv").write_text(table)
+    save_edf(tmp_path / "one/sourcedata/copy.edf", MINUTE)
+    assert list(read(tmp_path).values()) == [
+        ("one", "one/sub-01", ((12, 42),)),
+        ("two", "two/sub-01", ()),
+    ]
+
+
+def test_a_file_that_cannot_be_used_is_left_out_with_a_warning(tmp_path):
+    save_edf(tmp_path / "good.edf", MINUTE)
+    save_edf(tmp_path / "mark.edf", MINUTE, [(10, 10)])
+    (tmp_path / "torn.edf").write_bytes(b"0       ")
+    warnings = []
+    assert [clip.name for clip in read_corpus(tmp_path, warnings.append)] == ["good.edf"]
+    assert ["no duration" in warnings[0], "torn.edf" in warnings[1]] == [True, True]
+
+
+def test_an_empty_folder_or_a_bad_index_is_refused(tmp_path):
+    with pytest.raises(IctaphoneError, match="no usable EDF"):
+        read(tmp_path)
+    (tmp_path / "index.tsv").write_text("file,person\na.edf,b\n")
+    with pytest.raises(IctaphoneError, match="tab-separated"):
+        read(tmp_path)

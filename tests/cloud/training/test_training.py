@@ -1,0 +1,157 @@
+import json
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from ictaphone.detection import detect, load_model
+from ictaphone.detection.conditioning import Conditioner
+from ictaphone.detection.runtime import Network
+from ictaphone.detection.scoring import History
+from ictaphone.errors import IctaphoneError
+from ictaphone_cloud.training import commands, cross_validation, personal
+from ictaphone_cloud.training.corpus import read_corpus
+from ictaphone_cloud.training.examples import Examples, Variety
+from ictaphone_cloud.training.moments import other_moments, seizure_moments
+from ictaphone_cloud.training.network import build_network, ensemble_of
+from ictaphone_cloud.training.traces import trace_clips
+from tests.cloud.training.people import clip, eeg, save_edf
+from tests.support import assert_refused, ictaphone
+
+
+def run(command, *arguments):
+    """In this process, so that TensorFlow loads once."""
+    result = CliRunner().invoke(command, list(map(str, arguments)), catch_exceptions=False)
+    assert result.exit_code == 0, result.output
+    return result
+
+
+@pytest.fixture(scope="module")
+def ward(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("ward")
+    for at in range(4):
+        save_edf(
+            folder / f"[p{at}]_fit.edf", eeg(130, [(70, 110)], seed=at, hz=3 + at), [(70, 110)]
+        )
+        save_edf(folder / f"[p{at}]_calm.edf", eeg(100, seed=10 + at))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def trained(ward, tmp_path_factory):
+    out = tmp_path_factory.mktemp("trained")
+    run(commands.train, ward, "--out", out, "--folds", 2, "--steps", 100, "--networks", 1)
+    return out
+
+
+def test_training_learns_and_no_fold_is_measured_on_its_own_people(ward, trained):
+    figures = json.loads((trained / "report.json").read_text())["presets"]["sensitive"]
+    assert (figures["seizures"], figures["found"], figures["false_alarms"]) == (4, 4, 0)
+    first, second, everyone = (
+        set(load_model(trained / f"{name}.tflite").card.people)
+        for name in ("fold-1", "fold-2", "seizure")
+    )
+    assert not first & second
+    assert first | second == everyone == {c.fingerprint for c in read_corpus(ward, pytest.fail)}
+
+
+def test_evaluate_repeats_the_cross_validation_from_the_exported_files(ward, trained, tmp_path):
+    result = run(commands.evaluate, ward, "--model", trained, "--out", tmp_path)
+    assert (tmp_path / "report.json").read_text() == (trained / "report.json").read_text()
+    assert (tmp_path / "curve.png").read_bytes().startswith(b"\x89PNG")
+    assert "[p3]" in result.stdout
+
+
+def test_evaluate_leaves_out_people_that_the_model_learned_from(ward, trained, tmp_path):
+    result = run(commands.evaluate, ward, "--model", trained / "fold-1.tflite", "--out", tmp_path)
+    assert "2 of these people, who are left out" in result.stderr
+    assert (
+        json.loads((tmp_path / "report.json").read_text())["presets"]["balanced"]["seizures"] == 2
+    )
+    with pytest.raises(IctaphoneError, match="learned from everyone"):
+        run(commands.evaluate, ward, "--model", trained / "seizure.tflite", "--out", tmp_path)
+
+
+def test_the_seed_decides_the_model_and_one_patient_is_enough():
+    clips, warnings = [clip("x", 100, [(60, 90)])], []
+    first, again, other = (
+        cross_validation.train_and_validate(
+            clips, cross_validation.Recipe(seed, folds=4, steps=5, networks=1), warnings.append
+        ).model.digest
+        for seed in (1, 1, 2)
+    )
+    assert first == again != other
+    assert "too few patients" in warnings[0]
+
+
+def test_a_folder_without_seizures_is_refused(tmp_path):
+    save_edf(tmp_path / "calm.edf", eeg(30))
+    assert_refused(
+        ictaphone("train", tmp_path, "--out", tmp_path / "out"), "No recording has a seizure"
+    )
+
+
+def test_the_shipped_graph_is_the_average_of_its_stored_networks():
+    model, rng = load_model(), np.random.default_rng(0)
+    inputs = [rng.normal(0, 30, (6, 256)).astype("f4"), rng.normal(0, 1, (6, 11)).astype("f4")]
+    network, scores = build_network(model.card.window_s), []
+    for weights in ensemble_of(model):
+        network.set_weights(weights)
+        scores.append(network(inputs).numpy())
+    exported = Network(model.content, 6).log_odds(*inputs)
+    np.testing.assert_allclose(exported, np.mean(scores, axis=0), atol=1e-3)
+
+
+def test_training_sees_what_the_detector_sees():
+    one = clip("x", 60)
+    _, trace = trace_clips([clip("before", 7), one])
+    history = History(2, 4)
+    for second in Conditioner(one.recording.labels, 128).process(one.recording.read()):
+        history.add(second)
+    np.testing.assert_allclose(trace.window(60 * 64, 256), history.window, atol=0.05)
+    np.testing.assert_allclose(trace.background[-1], history.background, atol=0.01)
+
+
+def test_no_window_is_learned_from_a_gap_or_from_the_edge_of_a_seizure():
+    samples = eeg(200, [(100, 130)])
+    samples[:, : 20 * 128] = np.nan
+    traces = trace_clips([clip("x", 200, [(100, 130)], samples=samples)])
+    assert set(seizure_moments(traces).places[:, 1]) == set(range(103, 131))
+    assert set(other_moments(traces, 4).places[:, 1]) == {*range(21, 91), *range(144, 201)}
+    batch = Examples(traces, 4, Variety(), np.random.default_rng(0)).batch()
+    assert np.isfinite(batch.eeg).all()
+    assert np.isfinite(batch.contrast).all()
+
+
+FAINT = {"hz": 11, "microvolts": 22}
+
+
+def review_set(folder, rhythms):
+    """Files as the review site exports them. Each is a rhythm's settings and its verdict."""
+    for at, (rhythm, verdict) in enumerate(rhythms):
+        save_edf(folder / f"{at}.edf", eeg(110, [(60, 95)], seed=at, **rhythm))
+        (folder / f"{at}_events.tsv").write_text(f"onset\tduration\teventType\n60\t35\t{verdict}\n")
+
+
+def test_personalizing_learns_a_seizure_that_the_shipped_model_misses(tmp_path):
+    review_set(tmp_path, [(FAINT, "sz")] * 2)
+    run(commands.personalize, tmp_path, "--out", tmp_path / "mine.tflite")
+    mine = load_model(tmp_path / "mine.tflite")
+    assert mine.card.parent == load_model().digest
+    later = clip("later", 200, samples=eeg(200, [(120, 155)], seed=99, **FAINT)).recording
+    assert detect(later).seizures == []
+    (seizure,) = detect(later, model=mine).seizures
+    assert 120 < seizure.alarm_s < 155
+
+
+def test_a_personal_model_that_scores_worse_is_refused(tmp_path):
+    # The earlier verdicts reject the very rhythm that the latest one confirms.
+    review_set(tmp_path, [(FAINT, "sz"), ({}, "bckg"), ({}, "bckg"), ({}, "sz")])
+    with pytest.raises(IctaphoneError, match=r"scores worse on the latest .*before, 1 of 1"):
+        run(commands.personalize, tmp_path, "--out", tmp_path / "mine.tflite")
+    assert not (tmp_path / "mine.tflite").exists()
+
+
+def test_personalizing_needs_a_seizure_to_check_on():
+    with pytest.raises(IctaphoneError, match="needs two recordings with a confirmed seizure"):
+        personal.personalize_model(load_model(), [clip("x", 100, [(60, 90)]), clip("y", 100)])

@@ -1,0 +1,56 @@
+import json
+
+import numpy as np
+import pytest
+
+from ictaphone.detection import detect, load_model
+from ictaphone.event_table import read_event_table
+from ictaphone.files.reader import read_recording
+from ictaphone.synthetic import synthetic_wearer
+from tests.support import assert_refused, ictaphone
+
+
+def save(path, eeg):
+    header = ",".join(synthetic_wearer().labels)
+    np.savetxt(path, eeg.T, "%.2f", ",", header=header, comments="")
+    return path
+
+
+def test_each_file_gets_a_table_and_a_bad_one_does_not_stop_the_rest(tmp_path):
+    eeg = synthetic_wearer(80).read()
+    files = [tmp_path / "absent.edf"] + [
+        save(tmp_path / f"{name}.csv", samples)
+        for name, samples in {"fit": eeg, "calm": eeg[:, :7500], "dead": 0 * eeg[:, :2500]}.items()
+    ]
+    out = tmp_path / "new" / "out"
+    result = ictaphone(
+        "detect", *files, "--out", out, "--rate", 250, "--unit", "uV", "--preset", "sensitive"
+    )
+    assert result.returncode == 2
+    assert result.stderr.startswith(f"Error: Cannot read {files[0]}")
+    assert "dead.csv: no signal" in result.stdout
+    assert "calm.csv: no alarm in 30 s" in result.stdout
+
+    (written,) = read_event_table(out / "fit_events.tsv")
+    recording = read_recording(files[1], rate_hz=250, unit="uV")
+    (live,) = detect(recording, preset="sensitive").seizures
+    assert (written.alarm_s, written.channels) == (live.alarm_s, live.channels)
+    assert "\tbckg\t" in (out / "calm_events.tsv").read_text()
+    assert json.loads((out / "dead_events.json").read_text()) == {
+        "format": 1,
+        "model": load_model().digest,
+        "preset": "sensitive",
+        "noSignalSeconds": 10,
+    }
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (["a/night.edf", "b/night.bdf"], ["night_events.tsv", "rename"]),
+        (["x.edf", "y.edf", "--preset", "keen"], ["keen", "balanced"]),
+    ],
+)
+def test_a_mistake_gets_one_line(tmp_path, arguments, words):
+    assert_refused(ictaphone("detect", *arguments, "--out", tmp_path / "out"), *words)
+    assert not (tmp_path / "out").exists()
