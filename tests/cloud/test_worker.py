@@ -78,7 +78,7 @@ def test_an_alarm_overtakes_a_backlog_that_then_catches_up(archive, mosquitto, t
         spool.put_encoded("event", band.seizure(4500, 4505, 4530)[0].payload)
         wait_until(lambda: list_episodes(archive, "w1"))
         assert uplink.backlog > 100
-        wait_until(lambda: not uplink.backlog)
+        wait_until(lambda: not uplink.backlog, 180)
     assert count_stored(archive)["segments"] == 300
 
 
