@@ -7,6 +7,7 @@ import click
 
 from ictaphone.synthetic import CYCLE_S
 from tests.benchmarks.device_daemon import running
+from tests.support import wait_until
 
 
 @click.command()
@@ -14,9 +15,12 @@ from tests.benchmarks.device_daemon import running
 def main(hours):
     cycles = [[] for _ in range(round(3600 * hours / CYCLE_S))]
     with running("--synthetic", "--speed", 10_000, card=False, sound="alarm") as daemon:
-        while (report := daemon.ask())["position_s"] < CYCLE_S * len(cycles):
-            cycles[int(report["position_s"] // CYCLE_S)].append(daemon.memory_mb())
-            time.sleep(0.25)
+        for number, memory_mb in enumerate(cycles, 1):
+            while (report := wait_until(daemon.ask))["position_s"] < CYCLE_S * number:
+                memory_mb.append(daemon.memory_mb())
+                time.sleep(0.25)
+            if number % 4 == 0:
+                print(f"{number / 2:g} h: {statistics.median(memory_mb):.1f} MB", flush=True)
     # In the first half hour everything is used for the first time.
     first_mb, last_mb = statistics.median(cycles[1]), statistics.median(cycles[-1])
     print(

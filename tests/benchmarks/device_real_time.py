@@ -9,6 +9,8 @@ import re
 import subprocess
 import threading
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
 import click
 import numpy as np
@@ -16,6 +18,7 @@ from scipy import signal
 
 from ictaphone.sound import AUDIO_RATE_HZ
 from ictaphone_device.audio.phrasebook import Phrasebook
+from ictaphone_device.linux import ask_for_real_time
 from ictaphone_device.settings import AlertSettings
 from ictaphone_device.spool import Spool
 from tests.benchmarks.device_daemon import running
@@ -54,6 +57,17 @@ class Ear:
         return arrivals_s[start + np.argmax(np.abs(speech) > 0.01)] - said_s
 
 
+def missed_by_an_idle_loop(seconds):
+    """How many frames this machine would lose for a reader that did nothing but wake."""
+    ask_for_real_time(41)
+    start_s, frame, missed = time.monotonic(), 0, 0
+    while frame < 250 * seconds:
+        time.sleep(max(0, start_s + (frame + 1) / 250 - time.monotonic()))
+        latest = max(frame + 1, int(250 * (time.monotonic() - start_s)))
+        frame, missed = latest, missed + latest - frame - 1
+    return missed
+
+
 @click.command()
 @click.option("--minutes", default=1.5, help="The target is for 10.")
 def main(minutes):
@@ -71,7 +85,8 @@ def main(minutes):
     with running("--synthetic", "--free-running", prepare=prepare, accepts=slowly) as daemon:
         ear = Ear(daemon.pulse.environment)
         try:
-            time.sleep(60 * minutes)
+            with ProcessPoolExecutor(1, get_context("spawn")) as apart:
+                missed = apart.submit(missed_by_an_idle_loop, 60 * minutes).result()
             report, log = daemon.ask(), daemon.process.log.read_text()
             time.sleep(3)
         finally:
@@ -86,8 +101,11 @@ def main(minutes):
         f"In {report['position_s']:.0f} s, {report['uploaded_bytes'] / 1e6:.0f} MB were uploaded "
         f"and {report['backlog']} records were left; the load average is {os.getloadavg()[0]:.1f}"
     )
+    print(f"Alarms: {report['alarms']}; faults: {report['faults'] or 'none'}")
     print(f"Underflows: {report['underflows']} (target: 0)")
-    print(f"Lost frames: {report['lost_samples']} (target: 0)")
+    print(f"Lost frames: {report['lost_samples']} (target: 0); by a loop that only wakes: {missed}")
+    if not delays_ms:
+        raise click.ClickException(f"No alert was spoken. The daemon's log:\n{log}")
     print(
         f"Decision to speech: median {np.median(delays_ms):.0f} ms, worst {max(delays_ms):.0f} ms "
         f"of {len(delays_ms)} alerts (target: at most 250)"

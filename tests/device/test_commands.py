@@ -17,7 +17,7 @@ from ictaphone_device.control import ask
 from tests.device.rig import counts_of, events, segments, spooled
 from tests.support import ICTAPHONE, assert_refused, ictaphone, reference, wait_until
 
-PATIENCE_S = 240  # Enough for an emulated processor.
+PATIENCE_S = 900  # Enough for an emulated processor.
 
 
 def daemon(data, *flags, environment=None):

@@ -19,7 +19,7 @@ from ictaphone_device.acquisition.sensors import Sensors
 from ictaphone_device.acquisition.timeline import Timeline
 from ictaphone_device.hardware.ads1299 import AdcConfig, Ads1299
 from ictaphone_device.hardware.buses import Board, ChipError
-from ictaphone_device.linux import ask_for_real_time
+from ictaphone_device.linux import ask_for_real_time, stay_in_memory
 from ictaphone_device.simulated.board import SimulatedBoard
 
 _PRIORITY = 40  # Below the kernel's interrupt threads, at 50.
@@ -84,6 +84,7 @@ def main(daemon: Connection) -> None:
     waits = isinstance(job.board, Simulation) and job.board.waits
     if not waits:
         ask_for_real_time(_PRIORITY)
+        stay_in_memory()
     courier = _Courier(daemon, Sensors(board, job.adc, accelerometer=job.accelerometer))
     deliver = courier.deliver if waits else courier.batches.put
     timeline = Timeline(job.adc, job.first_sample, due_ns, deliver)
