@@ -138,9 +138,9 @@ class SimulatedAds1299:
     # The DRDY line.
 
     def wait_edge_events(self, timeout: float, /) -> bool:
+        if self._next == (unprepared := self._first + len(self._frames)):
+            self._prepare(unprepared)  # Now, or the simulation's own work would slow a read.
         if self._next is not None:
-            if self._next == self._first + len(self._frames):
-                self._prepare(self._next)  # Now, or the simulation's own work would slow a read.
             due_ns = self._start_ns + self._next * self._period_ns
             wait_s = (due_ns - self._clock.now_ns()) / 1e9
             if wait_s <= timeout:
