@@ -21,7 +21,8 @@ def brief(outcomes):
     tally = Tally(outcomes)
     alarms = f"{tally.false_alarms} false alarms in {tally.other_h:.2f} h"
     found = f"{tally.sensitivity:.0%} found ({tally.found} of {tally.seizures})"
-    return f"{found} after {tally.median_delay_s:.0f} s, {alarms}" if tally.seizures else alarms
+    delay = f" after {tally.median_delay_s:.0f} s" if tally.found else ""
+    return f"{found}{delay}, {alarms}" if tally.seizures else alarms
 
 
 def main(folder, trained):
