@@ -1,7 +1,9 @@
 """The sound card, through PortAudio: a speaker that is reopened if it goes, and a microphone."""
 
+import importlib
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -25,6 +27,10 @@ _portaudio = threading.Lock()
 
 class Card:
     def __init__(self, output: str | None = None) -> None:
+        # This import diverts standard error for a while, as loading a model does. Were the two to
+        # overlap on different threads, it could be left diverted for good.
+        with suppress(Exception):
+            importlib.import_module("sounddevice")
         self.mixer = Mixer()
         self.underflows = 0
         self.frames = 0
