@@ -45,12 +45,6 @@ def best_match(sound, template):
     return np.argmax(fit) * 128 / AUDIO_RATE_HZ, max(fit)
 
 
-def loudness(sound):
-    """Fifty values a second."""
-    frames = sound[: len(sound) // 320 * 320].reshape(-1, 320)
-    return np.sqrt((frames**2).mean(axis=1))
-
-
 @pytest.mark.parametrize(
     ("sample", "method"), [("seizure_referential.edf", "vocal"), ("seizure_bipolar.edf", "vocoder")]
 )
@@ -81,11 +75,12 @@ def test_a_real_seizure_is_detected_spoken_sonified_and_stored(tmp_path, sample,
 
     # Once the words end, the sound follows this EEG as the chosen method hears it.
     after = alarm + len(words) + 3 * AUDIO_RATE_HZ
-    heard = loudness(speaker[after:][: 8 * AUDIO_RATE_HZ])
-    offline = loudness(sonify(stored, method).samples.mean(axis=0))
-    starts = range(after // 320 - 150, after // 320)
-    assert heard.mean() > 0.005
-    assert max(np.corrcoef(heard, offline[at:][: len(heard)])[0, 1] for at in starts) > 0.8
+    heard = speaker[after:][: 8 * AUDIO_RATE_HZ]
+    offline = sonify(stored, method).samples.mean(axis=0)[after - 3 * AUDIO_RATE_HZ :]
+    fit = best_match(offline[: 11 * AUDIO_RATE_HZ], heard)[1]
+    later = best_match(offline[20 * AUDIO_RATE_HZ : 31 * AUDIO_RATE_HZ], heard)[1]
+    assert heard.std() > 0.005
+    assert fit > max(0.65, later + 0.15)
 
 
 def test_blinks_and_a_clenched_jaw_raise_no_alarm(tmp_path):
