@@ -9,7 +9,7 @@ demo: .venv/has-demo
 	@exec $(BIN)/ictaphone demo $(ARGS)
 
 test: lint .venv/has-tflite-runtime
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/has-test
 	$(BIN)/ruff check .

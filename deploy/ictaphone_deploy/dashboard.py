@@ -9,6 +9,7 @@ from rich.table import Table
 from rich.text import Text
 
 from ictaphone.commands.root import printable
+from ictaphone.detection.quality import Quality
 
 _PLAIN_EVERY_S = 10
 """Of EEG, between state lines when the output is a file or a pipe."""
@@ -36,9 +37,9 @@ class Dashboard:
             self._live.update(_panel(status, duration_s), refresh=True)
         elif status["quality"] and status["position_s"] >= self._next_line_s:
             self._next_line_s = (status["position_s"] // _PLAIN_EVERY_S + 1) * _PLAIN_EVERY_S
-            good = sum(quality == "good" for quality in status["quality"].values())
+            usable = [Quality(quality).usable for quality in status["quality"].values()]
             self.say(
-                f"{at} {status['state']}, signal good on {good} of {len(status['quality'])}, "
+                f"{at} {status['state']}, signal on {sum(usable)} of {len(usable)} pairs, "
                 f"probability {_probability(status)}, backlog {status['backlog']}"
             )
 

@@ -18,7 +18,7 @@ from ictaphone_cloud.settings import CloudSettings
 from ictaphone_deploy.dashboard import Dashboard
 from ictaphone_deploy.parts import Cloud, Device
 from ictaphone_deploy.playback import Playback
-from ictaphone_deploy.process import is_free
+from ictaphone_deploy.ports import is_free
 from ictaphone_deploy.record import LOGIN, Record
 from ictaphone_deploy.servers import NatsBroker, S3Server
 from ictaphone_deploy.supervisor import Supervisor

@@ -13,8 +13,9 @@ import soundfile
 
 from ictaphone.errors import IctaphoneError
 from ictaphone_deploy.playback import Playback
-from ictaphone_deploy.process import LOOPBACK, Process
-from ictaphone_deploy.servers import NatsBroker, S3Server, free_port
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.process import Process
+from ictaphone_deploy.servers import NatsBroker, S3Server
 from ictaphone_device.control import ask
 from ictaphone_device.spool import Spool
 

@@ -11,8 +11,7 @@ from pathlib import Path
 from typing import Self
 
 from ictaphone.errors import IctaphoneError
-
-LOOPBACK = "127.0.0.1"
+from ictaphone_deploy.ports import LOOPBACK
 
 _PR_SET_PDEATHSIG = 1
 _prctl = ctypes.CDLL(None).prctl if sys.platform == "linux" else None
@@ -101,16 +100,6 @@ class Process:
 
     def __exit__(self, *_: object) -> None:
         self.stop()
-
-
-def is_free(port: int) -> bool:
-    with socket.socket() as probe:
-        probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
-        try:
-            probe.bind((LOOPBACK, port))
-        except OSError:
-            return False
-        return True
 
 
 def _die_with_parent() -> None:

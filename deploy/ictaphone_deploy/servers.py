@@ -1,10 +1,8 @@
 """A real MQTT broker and a real S3 server, from wheels, on loopback."""
 
 import json
-import random
 import secrets
 import sysconfig
-from collections.abc import Iterator
 from pathlib import Path
 
 import boto3
@@ -12,26 +10,8 @@ from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
 from ictaphone.errors import IctaphoneError
-from ictaphone_deploy.process import LOOPBACK, Process, is_free
-
-# SeaweedFS also listens 10,000 above each port. Both must lie below the range that the
-# system hands to outgoing connections, or one could be taken while a server restarts.
-_GRPC_OFFSET = 10_000
-_PORTS = range(12_000, 22_000)
-
-
-def _unused_ports() -> Iterator[int]:
-    for port in random.SystemRandom().sample(_PORTS, len(_PORTS)):
-        if is_free(port) and is_free(port + _GRPC_OFFSET):
-            yield port
-
-
-_ports = _unused_ports()
-
-
-def free_port() -> int:
-    """A loopback port that nothing listens on, and that this process has not been given before."""
-    return next(_ports)
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.process import Process
 
 
 class NatsBroker(Process):

@@ -26,8 +26,8 @@ from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.episodes import list_episodes
 from ictaphone_cloud.inventory import count_stored
 from ictaphone_cloud.settings import CloudSettings
-from ictaphone_deploy.process import LOOPBACK
-from ictaphone_deploy.servers import S3Server, free_port
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.servers import S3Server
 from ictaphone_device.spool import Spool
 from ictaphone_device.uplink import Uplink
 from tests.cloud.running import SHARE, Peer, WorkerProcess, on_loopback

@@ -21,7 +21,7 @@ MEASURE = """
 import resource, subprocess, sys
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
 used = resource.getrusage(resource.RUSAGE_CHILDREN)
-print(used.ru_utime + used.ru_stime, used.ru_maxrss / 1024)
+print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e6)
 """
 
 
@@ -29,7 +29,7 @@ def cost(*arguments):
     """CPU seconds and peak MB."""
     command = [sys.executable, "-c", MEASURE, *ICTAPHONE, *map(str, arguments)]
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    return map(float, subprocess.check_output(command, env=environment).split())
+    return tuple(map(float, subprocess.check_output(command, env=environment).split()))
 
 
 def start_up_s():
@@ -58,7 +58,7 @@ def main():
                 with path.open("wb") as file:
                     file.writelines([header, *[body] * pieces])
                 for name, flags in commands.items():
-                    costs[name].append(tuple(cost(name, path, *flags)))
+                    costs[name].append(cost(name, path, *flags))
             for name, ((short_s, short_mb), (long_s, long_mb)) in costs.items():
                 print(
                     f"{name} on {suffix}, 2.4 h then 24 h: {short_s:.1f} s, {long_s:.1f} s "

@@ -21,8 +21,9 @@ from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.catalogue.schema import segments
 from ictaphone_cloud.settings import CloudSettings
 from ictaphone_cloud.site.accounts import ensure_specialist
+from ictaphone_deploy.ports import free_port
 from ictaphone_deploy.process import Process
-from ictaphone_deploy.servers import S3Server, free_port
+from ictaphone_deploy.servers import S3Server
 from tests.cloud.site.serving import LAPTOP, chromium, log_in
 from tests.cloud.stored import START, Headband, add_wearer, ingest, store_recording, write_settings
 from tests.support import ICTAPHONE

@@ -10,7 +10,6 @@ import os
 
 os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1", NUMBA_NUM_THREADS="1")
 
-import subprocess
 import sys
 import tempfile
 import time
@@ -23,6 +22,7 @@ from scipy import signal
 from ictaphone.recording import Recording, in_memory
 from ictaphone.sound import AUDIO_RATE_HZ, LIVE_METHODS, VocoderSettings, live_sonifier, sonify
 from ictaphone.synthetic import CYCLE_S, synthetic_wearer
+from tests.benchmarks.files import cost
 
 STRETCH = 500
 SLOW_RATE_HZ = AUDIO_RATE_HZ // STRETCH
@@ -127,30 +127,14 @@ def write_hours(path, hours):
             file.write(whole[records_at:])
 
 
-def cost_of_python(*arguments):
-    """The CPU seconds and the peak MB of a new interpreter."""
-    # A child's peak memory starts at its parent's, so a small process stands between.
-    launcher = (
-        "import resource, subprocess, sys;"
-        "subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL);"
-        "used = resource.getrusage(resource.RUSAGE_CHILDREN);"
-        "print(used.ru_utime + used.ru_stime, used.ru_maxrss * 1024 / 1e6)"
-    )
-    figures = subprocess.check_output([sys.executable, "-c", launcher, sys.executable, *arguments])
-    return tuple(map(float, figures.split()))
-
-
 def digest():
     print("Digest: the whole command, with start-up and detection, on six pairs at 250 Hz")
-    imports_s, _ = cost_of_python("-c", "import ictaphone.sound, ictaphone.detection")
-    print(f"  imports alone: {imports_s:.1f} s")
     with tempfile.TemporaryDirectory() as folder:
         eeg, sound = Path(folder, "eeg.edf"), Path(folder, "digest.wav")
-        for hours in (1, 24):
+        for hours, runs in ((1, 5), (24, 1)):
             write_hours(eeg, hours)
-            spent_s, peak_mb = cost_of_python(
-                "-m", "ictaphone", "sonify", eeg, "--method=digest", "-o", sound
-            )
+            costs = [cost("sonify", eeg, "--method=digest", "-o", sound) for _ in range(runs)]
+            spent_s, peak_mb = np.median(costs, axis=0)
             target, met = ("4 s", spent_s <= 4) if hours == 1 else ("400 MB", peak_mb <= 400)
             figures = f"{spent_s:5.1f} s, {peak_mb:.0f} MB"
             print(f"  {hours:2} h: {figures} (target {target}: {verdict(met)})")

@@ -17,8 +17,9 @@ from ictaphone_cloud import keys
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.inventory import count_stored
 from ictaphone_cloud.settings import CloudSettings
-from ictaphone_deploy.process import LOOPBACK, Process
-from ictaphone_deploy.servers import S3Server, free_port
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.process import Process
+from ictaphone_deploy.servers import S3Server
 from tests.cloud import fault_device
 from tests.cloud.running import SHARE, Peer, WorkerProcess, on_loopback
 from tests.cloud.servers import Mosquitto, Postgres

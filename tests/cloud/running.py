@@ -12,8 +12,8 @@ from ictaphone.wire.message import decode, digest, topic
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.ingest.worker import run_worker
 from ictaphone_cloud.settings import IngestSettings
-from ictaphone_deploy.process import LOOPBACK, Process
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.process import Process
 from tests.support import ICTAPHONE, wait_until
 
 SHARE = secrets.token_hex(16)

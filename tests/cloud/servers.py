@@ -11,8 +11,8 @@ from pathlib import Path
 import psutil
 import psycopg
 
-from ictaphone_deploy.process import LOOPBACK, Process
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.process import Process
 from tests.support import ROOT, program, wait_until
 
 SERVER_FILES = ROOT / "deploy/server"

@@ -21,7 +21,7 @@ from ictaphone_cloud.episodes import episode_id
 from ictaphone_cloud.ingest.intake import Delivery, Intake
 from ictaphone_cloud.settings import CatalogueSettings
 from ictaphone_cloud.wearers import save_wearer
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import free_port
 
 START = datetime(2026, 3, 2, 9, 0, tzinfo=UTC)
 MICROVOLTS_PER_COUNT = 4.5e6 / 24 / 2**23

@@ -12,7 +12,7 @@ from ictaphone.wire.message import digest, encode, topic
 from ictaphone.wire.records import Receipt
 from ictaphone_cloud.authority import Authority
 from ictaphone_cloud.inventory import count_stored
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import free_port
 from ictaphone_device.settings import DeviceSettings
 from tests.cloud.running import SHARE, Peer, metric, worker
 from tests.cloud.servers import Mosquitto

@@ -21,7 +21,7 @@ from ictaphone_cloud.ingest.intake import CONFLICT, Delivery
 from ictaphone_cloud.ingest.rows import check
 from ictaphone_cloud.inventory import count_stored, list_set_aside
 from ictaphone_cloud.span import read_span
-from ictaphone_deploy.process import LOOPBACK
+from ictaphone_deploy.ports import LOOPBACK
 from tests.cloud.stored import (
     START,
     Headband,

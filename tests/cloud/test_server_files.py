@@ -20,8 +20,8 @@ from ictaphone_cloud.reviews import add_review
 from ictaphone_cloud.settings import CloudSettings
 from ictaphone_cloud.span import read_span
 from ictaphone_cloud.store import StoreError
-from ictaphone_deploy.process import LOOPBACK, Process
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.process import Process
 from tests.cloud.running import get
 from tests.cloud.servers import SERVER_FILES
 from tests.cloud.stored import START, Headband, add_wearer, at, bucket, ingest, noise

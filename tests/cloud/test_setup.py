@@ -12,7 +12,7 @@ from ictaphone.settings import load_settings
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.catalogue.schema import metadata
 from ictaphone_cloud.settings import CloudSettings
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import free_port
 from tests.cloud.stored import Headband, ingest, noise, write_settings
 from tests.support import assert_refused, ictaphone
 

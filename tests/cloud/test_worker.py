@@ -8,7 +8,7 @@ from ictaphone_cloud.devices import list_devices
 from ictaphone_cloud.episodes import list_episodes
 from ictaphone_cloud.ingest.intake import Delivery
 from ictaphone_cloud.inventory import count_stored
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import free_port
 from ictaphone_device.spool import Spool
 from ictaphone_device.uplink import Uplink
 from tests.cloud.running import SHARE, Peer, WorkerProcess, get, metric, on_loopback, worker

@@ -3,8 +3,8 @@ import sys
 import pytest
 
 from ictaphone.errors import IctaphoneError
+from ictaphone_deploy.ports import free_port
 from ictaphone_deploy.process import Process
-from ictaphone_deploy.servers import free_port
 from ictaphone_deploy.supervisor import MAX_DEATHS, Supervisor
 from tests.support import wait_until
 

@@ -7,7 +7,7 @@ import pytest
 from click.testing import CliRunner
 
 from ictaphone.errors import IctaphoneError
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import free_port
 from ictaphone_device import control
 from ictaphone_device.commands import device
 from ictaphone_device.display import show_findings

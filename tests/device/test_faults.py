@@ -15,7 +15,7 @@ import pytest
 
 from ictaphone.synthetic import synthetic_wearer
 from ictaphone.wire.counts import scaled
-from ictaphone_deploy.servers import free_port
+from ictaphone_deploy.ports import free_port
 from ictaphone_device import service, spool
 from ictaphone_device.acquisition import stream
 from ictaphone_device.acquisition.job import Simulation

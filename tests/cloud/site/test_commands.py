@@ -6,8 +6,8 @@ from click.testing import CliRunner
 
 from ictaphone.errors import IctaphoneError
 from ictaphone_cloud.site.commands import serve, user
+from ictaphone_deploy.ports import free_port
 from ictaphone_deploy.process import Process
-from ictaphone_deploy.servers import free_port
 from tests.cloud.site.serving import PASSWORD, fetch
 from tests.cloud.stored import add_wearer
 from tests.support import ICTAPHONE
