@@ -3,7 +3,6 @@
 import json
 import os
 import sys
-import urllib.request
 from collections.abc import Mapping
 from datetime import datetime
 from pathlib import Path
@@ -13,7 +12,7 @@ import soundfile
 
 from ictaphone.errors import IctaphoneError
 from ictaphone_deploy.playback import Playback
-from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.ports import LOOPBACK, fetch, free_port
 from ictaphone_deploy.process import Process
 from ictaphone_deploy.servers import NatsBroker, S3Server
 from ictaphone_device.control import ask
@@ -34,12 +33,7 @@ class Service(Process):
         self._health_url = health_url
 
     def is_ready(self) -> bool:
-        direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        try:
-            direct.open(self._health_url, timeout=5).close()
-        except OSError:
-            return False
-        return True
+        return fetch(self._health_url) is not None
 
 
 class Cloud:

@@ -1,5 +1,6 @@
 """A real MQTT broker and a real S3 server, from wheels, on loopback."""
 
+import contextlib
 import json
 import secrets
 import sysconfig
@@ -10,7 +11,7 @@ from botocore.config import Config
 from botocore.exceptions import BotoCoreError, ClientError
 
 from ictaphone.errors import IctaphoneError
-from ictaphone_deploy.ports import LOOPBACK, free_port
+from ictaphone_deploy.ports import GRPC_OFFSET, LOOPBACK, fetch, free_port
 from ictaphone_deploy.process import Process
 
 
@@ -43,12 +44,13 @@ class S3Server(Process):
             "credentials": [{"accessKey": self.access_key, "secretKey": self.secret_key}],
             "actions": ["Admin", "Read", "Write", "List", "Tagging"],
         }
+        self._ports = {part: free_port() for part in ("master", "volume", "filer")}
         identities = folder / "s3.json"
         identities.write_text(json.dumps({"identities": [identity]}))
         command = [
             *(_installed("weed"), "-logtostderr", "server", f"-dir={folder.absolute()}"),
             *(f"-ip={LOOPBACK}", f"-ip.bind={LOOPBACK}", "-master.telemetry=false"),
-            *(f"-{part}.port={free_port()}" for part in ("master", "volume", "filer")),
+            *(f"-{part}.port={port}" for part, port in self._ports.items()),
             *("-s3", f"-s3.port={self.port}", f"-s3.config={identities.absolute()}"),
             *("-s3.port.iceberg=0", "-s3.port.lance=0", "-volume.max=0"),
             *("-master.volumeSizeLimitMB=64", "-volume.preStopSeconds=0"),
@@ -57,7 +59,7 @@ class S3Server(Process):
         super().__init__("S3 server", command, folder / "s3.log", port=self.port, grace_s=1)
 
     def is_ready(self) -> bool:
-        if not super().is_ready():
+        if not super().is_ready() or not self._has_volumes():
             return False
         client = boto3.client(
             "s3",
@@ -74,6 +76,19 @@ class S3Server(Process):
         finally:
             client.close()
         return True
+
+    def stop(self) -> None:
+        super().stop()
+        # It leaves these behind, where they would be in another user's way.
+        for part, port in {**self._ports, "s3": self.port}.items():
+            for name in (f"{part}-{port}", f"{part}-grpc-{port + GRPC_OFFSET}"):
+                with contextlib.suppress(OSError):
+                    Path(f"/tmp/seaweedfs-{name}.sock").unlink()
+
+    def _has_volumes(self) -> bool:
+        """For some seconds after a restart it lists objects, but cannot read them."""
+        status = fetch(f"http://{LOOPBACK}:{self._ports['master']}/dir/status")
+        return bool(status and json.loads(status)["Topology"]["DataCenters"])
 
 
 def _installed(program: str) -> str:
