@@ -1,7 +1,6 @@
 """Seizures as SzCORE's tab-separated table, with one more column for the moment of the alarm."""
 
 import csv
-import itertools
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -9,8 +8,9 @@ from datetime import datetime
 from pathlib import Path
 
 from ictaphone.errors import IctaphoneError
-from ictaphone.files.dialect import parse_number, split
-from ictaphone.files.text import as_cell, read_text
+from ictaphone.files.dialect import parse_number
+from ictaphone.files.rows import letters, read_rows
+from ictaphone.files.text import as_cell
 
 COLUMNS = (
     *("onset", "duration", "eventType", "confidence", "channels"),
@@ -49,12 +49,14 @@ def write_event_table(
 
 def read_event_table(path: Path) -> list[Seizure]:
     """The seizures of a SzCORE or BIDS events file: rows of type `sz`, `sz_...` or `seizure`."""
-    lines = read_text(path).split("\n")
-    first, delimiter, header = _find_header(path, lines)
+    rows = read_rows(path, _is_header)
+    if rows is None:
+        raise IctaphoneError(
+            f"{path} is not an events table: it needs the columns onset, duration and eventType."
+        )
     seizures = []
-    for line_number, line in enumerate(lines[first + 1 :], first + 2):
-        cells = dict(zip(header, split(line, delimiter), strict=False))
-        kind = _letters(cells.get("eventtype") or cells.get("trialtype", ""))
+    for line_number, cells in rows.items():
+        kind = letters(cells.get("eventtype") or cells.get("trialtype", ""))
         try:
             if kind.startswith(("sz", "seizure")):
                 seizures.append(_seizure(cells))
@@ -65,18 +67,8 @@ def read_event_table(path: Path) -> list[Seizure]:
     return seizures
 
 
-def _find_header(path: Path, lines: list[str]) -> tuple[int, str, list[str]]:
-    for (at, line), delimiter in itertools.product(enumerate(lines[:100]), "\t;,"):
-        names = [_letters(cell) for cell in split(line, delimiter)]
-        if {"onset", "duration"} <= set(names) and {"eventtype", "trialtype"} & set(names):
-            return at, delimiter, names
-    raise IctaphoneError(
-        f"{path} is not an events table: it needs the columns onset, duration and eventType."
-    )
-
-
-def _letters(cell: str) -> str:
-    return "".join(filter(str.isalnum, cell)).lower()
+def _is_header(names: set[str]) -> bool:
+    return {"onset", "duration"} <= names and bool({"eventtype", "trialtype"} & names)
 
 
 def _seizure(cells: dict[str, str]) -> Seizure:

@@ -1,6 +1,5 @@
 """A folder of annotated recordings: whose each is, and where its seizures are."""
 
-import csv
 import hashlib
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +9,7 @@ from pathlib import Path
 from ictaphone.errors import IctaphoneError
 from ictaphone.event_table import Seizure, read_event_table
 from ictaphone.files.reader import read_recording
-from ictaphone.files.text import read_text
+from ictaphone.files.rows import read_rows
 from ictaphone.recording import Recording
 from ictaphone_cloud.training.seizure_lists import listed_seizures
 
@@ -77,19 +76,18 @@ def _read_index(path: Path) -> dict[str, tuple[str, str]]:
     """Each file's source and person."""
     if not path.exists():
         return {}
-    lines = [line for line in read_text(path).splitlines() if line.strip()]
-    header, *rows = [
-        [cell.strip() for cell in row] for row in csv.reader(lines or [""], "excel-tab")
-    ]
-    entries = [dict(zip(map(str.lower, header), row, strict=False)) for row in rows]
-    if not all(entry.get("file") and entry.get("person") for entry in entries):
-        raise IctaphoneError(f"{path} needs tab-separated `file` and `person` in every row.")
+    rows = read_rows(path, {"file", "person"}.issubset)
+    if rows is None:
+        raise IctaphoneError(f"{path} needs a header with the columns `file` and `person`.")
+    for line_number, entry in rows.items():
+        if not (entry.get("file") and entry.get("person")):
+            raise IctaphoneError(f"{path}, line {line_number}: give a `file` and a `person`.")
     return {
         Path(entry["file"].replace("\\", "/")).as_posix(): (
             entry.get("source") or path.resolve().parent.name,
             entry["person"],
         )
-        for entry in entries
+        for entry in rows.values()
     }
 
 

@@ -99,6 +99,6 @@ def test_a_file_that_cannot_be_used_is_left_out_with_a_warning(tmp_path):
 def test_an_empty_folder_or_a_bad_index_is_refused(tmp_path):
     with pytest.raises(IctaphoneError, match="no usable EDF"):
         read(tmp_path)
-    (tmp_path / "index.tsv").write_text("file,person\na.edf,b\n")
-    with pytest.raises(IctaphoneError, match="tab-separated"):
+    (tmp_path / "index.tsv").write_text("Our ward\nfile;person\na.edf;b\nc.edf;\n")
+    with pytest.raises(IctaphoneError, match="line 4: give a `file` and a `person`"):
         read(tmp_path)
