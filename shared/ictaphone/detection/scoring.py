@@ -8,12 +8,18 @@ from numpy.typing import NDArray
 
 from ictaphone.detection.background import BANDS, SPECTRUM_S, Background, band_levels, contrast
 from ictaphone.detection.conditioning import RATE_HZ, Second
+from ictaphone.detection.decision import Decision
 from ictaphone.detection.model import Model
 from ictaphone.detection.runtime import Network
 
 FLOOR = -4.0
 CEILING = 9.0
 """Log odds are held between these, so that no single second decides."""
+SUSPECT = 0.5
+FROZEN_FROM_S, FROZEN_UNTIL_S = 60, 900
+"""The background stands still for this part of a run of such probabilities. Otherwise a long
+seizure would become the background in three minutes, and seem to end before it is escalated.
+Freezing sooner makes brief artefacts score higher, and never thawing could alarm for ever."""
 
 
 @dataclass(frozen=True)
@@ -35,12 +41,13 @@ class History:
         self.window = np.zeros((pairs, window_s * RATE_HZ), np.float32)
         self.levels = self.background = np.full((pairs, BANDS), np.nan, np.float32)
 
-    def add(self, second: Second) -> None:
+    def add(self, second: Second, *, frozen: bool = False) -> None:
         self._usable_for_s = (self._usable_for_s + 1) * second.usable
         self.window = np.concatenate([self.window[:, RATE_HZ:], second.eeg], axis=1)
         self.levels = band_levels(self.window)
         self.levels[self._usable_for_s < SPECTRUM_S] = np.nan
-        self.background = self._running.process(self.levels)
+        if not frozen:
+            self.background = self._running.process(self.levels)
 
 
 class Scorer:
@@ -52,10 +59,17 @@ class Scorer:
         self._smoothing_s, self._cold_bias = model.card.smoothing_s, model.card.cold_bias
         self._smoothed = np.full(pairs, FLOOR)
         self._unusable_for_s = np.zeros(pairs, int)
+        self._suspicion = Decision(SUSPECT)
 
     def process(self, second: Second) -> Evidence:
-        history, usable = self._history, second.usable
-        history.add(second)
+        onset_s, end_s = self._suspicion.span_s or (0, 0)
+        self._history.add(second, frozen=FROZEN_FROM_S <= end_s - onset_s <= FROZEN_UNTIL_S)
+        evidence = self._weigh(second.usable)
+        self._suspicion.process(evidence.pooled)
+        return evidence
+
+    def _weigh(self, usable: NDArray[np.bool_]) -> Evidence:
+        history = self._history
         # A short gap only pauses a pair's evidence.
         self._unusable_for_s = (self._unusable_for_s + 1) * ~usable
         self._smoothed[self._unusable_for_s > self._smoothing_s] = FLOOR

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 from scipy import signal
 
 from ictaphone.detection import PRESETS, Detector, Quality, State, detect, load_model
+from ictaphone.detection.scoring import FROZEN_UNTIL_S
 from ictaphone.errors import IctaphoneError
 from ictaphone.files.reader import read_recording
 from ictaphone.montage import HEADBAND_PAIRS, Montage
@@ -86,7 +87,18 @@ def with_fault(name, fault):
 def test_a_seizure_raises_one_alarm(name, preset):
     seizure = assert_one_alarm_within(recorded(name), SEIZURES[name], preset=preset)
     assert SEIZURES[name][0] - 10 < seizure.onset_s < seizure.alarm_s
-    assert seizure.onset_s + seizure.duration_s == pytest.approx(SEIZURES[name][1], abs=20)
+    assert seizure.onset_s + seizure.duration_s == pytest.approx(SEIZURES[name][1], abs=25)
+
+
+def test_a_long_seizure_does_not_become_the_background_until_well_after_its_escalation():
+    recording = recorded("seizure_referential.edf")
+    calm, rhythm = (recording.read(128 * a, 128 * b) for a, b in ((0, 60), (95, 115)))
+    endless = altered(recording, np.hstack([np.tile(calm, 5), np.tile(rhythm, 75)]))
+    detection = detect(endless)
+    assert detection.seizures[0].duration_s > FROZEN_UNTIL_S
+    early, held, adapted = (detection.probability[at:][:100].mean() for at in (340, 1000, 1700))
+    assert held == pytest.approx(early, abs=0.05)
+    assert adapted < held - 0.1
 
 
 def test_the_alarm_names_the_side_of_the_seizure():
