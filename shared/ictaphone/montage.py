@@ -28,9 +28,9 @@ class Montage:
     derivations: tuple[Derivation, ...]
 
     @classmethod
-    def of(cls, labels: Sequence[str]) -> Self:
-        """The headband's pairs where these channels can form them, else the EEG that is there."""
-        pairs = [derive(pair, labels) for pair in HEADBAND_PAIRS]
+    def of(cls, labels: Sequence[str], wanted: Sequence[str] = HEADBAND_PAIRS) -> Self:
+        """The wanted pairs where these channels can form them, else the EEG that is there."""
+        pairs = [derive(pair, labels) for pair in wanted]
         derivations = [pair for pair in pairs if pair] or [
             Derivation(label, index, None) for index, label in enumerate(labels) if label != ECG
         ]

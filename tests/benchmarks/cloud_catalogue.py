@@ -48,6 +48,8 @@ def fill(archive):
     with archive.engine.begin() as connection:
         index_records(connection, [check(*message) for message in messages])
         connection.execute(text(COPIES))
+        if connection.dialect.name == "postgresql":
+            connection.execute(text("ANALYZE"))  # As its autovacuum would have, in a real year.
 
 
 def median_ms(read):

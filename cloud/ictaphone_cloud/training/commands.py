@@ -40,7 +40,7 @@ _warn = partial(report, level="Warning")
 @click.option(
     "--steps",
     type=click.IntRange(10),
-    default=1200,
+    default=1500,
     show_default=True,
     help="Batches that each network learns from. Raise it for many more patients.",
 )

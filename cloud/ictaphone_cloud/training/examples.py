@@ -28,12 +28,12 @@ _Places = NDArray[np.int64]
 class Variety:
     """Shares of a batch, and spreads on a log scale."""
 
-    speed: float = 0.2
-    gain: float = 0.4
-    tilt: float = 0.2
-    synthetic: float = 0.12
+    speed: float = 0.28
+    gain: float = 0.5
+    tilt: float = 0.25
+    synthetic: float = 0.05
     """Seizure windows that are a simulated discharge on real background."""
-    grafted: float = 0.15
+    grafted: float = 0.3
     """Seizure windows that are a real seizure on somebody else's background."""
     mixed: float = 0.25
     artefacts: float = 0.28

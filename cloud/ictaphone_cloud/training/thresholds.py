@@ -10,7 +10,8 @@ from ictaphone.detection.scoring import FLOOR
 from ictaphone_cloud.training.outcomes import SZCORE, other_seconds
 from ictaphone_cloud.training.trials import Trial
 
-FALSE_ALARMS_PER_DAY = {"sensitive": 8.0, "balanced": 2.0, "specific": 0.5}
+FALSE_ALARMS_PER_DAY = {"sensitive": 8.0, "balanced": 1.5, "specific": 0.5}
+"""`balanced` aims below the two a day allowed, since an aim is overshot half of the time."""
 UNCALIBRATED = {"sensitive": 0.6, "balanced": 0.8, "specific": 0.9}
 """For when there are too few people, or too little EEG, to choose better."""
 _TAIL = 20

@@ -1,7 +1,7 @@
 """Clips as the detector's front end sees them, kept on disk so that any amount fits in memory."""
 
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,6 +11,7 @@ from ictaphone.detection.background import BANDS, SPECTRUM_S
 from ictaphone.detection.conditioning import RATE_HZ, Conditioner
 from ictaphone.detection.scoring import History
 from ictaphone.errors import IctaphoneError
+from ictaphone.montage import HEADBAND_PAIRS
 from ictaphone_cloud.training.corpus import Clip
 
 
@@ -37,13 +38,13 @@ class Trace:
         return window
 
 
-def trace_clips(clips: Iterable[Clip]) -> list[Trace]:
+def trace_clips(clips: Iterable[Clip], pairs: Sequence[str] = HEADBAND_PAIRS) -> list[Trace]:
     """Condition clips as the detector does. A clip shorter than a second gives no trace."""
     with tempfile.TemporaryFile() as store:
         written = []
         for clip in clips:
             offset, usable = store.tell(), []
-            for row, flags in _rows(clip):
+            for row, flags in _rows(clip, pairs):
                 store.write(row.tobytes())
                 usable.append(flags)
             if usable:
@@ -61,8 +62,10 @@ def trace_clips(clips: Iterable[Clip]) -> list[Trace]:
     return traces
 
 
-def _rows(clip: Clip) -> Iterator[tuple[NDArray[np.float16], NDArray[np.bool_]]]:
-    conditioner = Conditioner(clip.recording.labels, clip.recording.rate_hz)
+def _rows(
+    clip: Clip, pairs: Sequence[str]
+) -> Iterator[tuple[NDArray[np.float16], NDArray[np.bool_]]]:
+    conditioner = Conditioner(clip.recording.labels, clip.recording.rate_hz, pairs)
     history = History(len(conditioner.montage.labels), SPECTRUM_S)
     for block in clip.recording.blocks():
         for second in conditioner.process(block):

@@ -11,7 +11,7 @@ from scipy import signal
 from ictaphone.detection.quality import Quality, grade
 from ictaphone.errors import IctaphoneError
 from ictaphone.filters import Filter, GapBridge, Resampler, rate_ratio
-from ictaphone.montage import Montage
+from ictaphone.montage import HEADBAND_PAIRS, Montage
 from ictaphone.recording import Microvolts
 
 RATE_HZ = 64
@@ -32,13 +32,15 @@ class Second:
 class Conditioner:
     """Does no work until a second is complete, so small blocks cost next to nothing."""
 
-    def __init__(self, labels: Sequence[str], rate_hz: float) -> None:
+    def __init__(
+        self, labels: Sequence[str], rate_hz: float, wanted: Sequence[str] = HEADBAND_PAIRS
+    ) -> None:
         if not rate_hz >= LOWEST_RATE_HZ:
             raise IctaphoneError(
                 f"EEG at {rate_hz:g} Hz is too coarse to detect seizures in; "
                 f"record at {LOWEST_RATE_HZ} Hz or more."
             )
-        self.montage = Montage.of(labels)
+        self.montage = Montage.of(labels, wanted)
         pairs = len(self.montage.labels)
         self._channels = len(labels)
         self._samples_per_s = RATE_HZ / rate_ratio(rate_hz, RATE_HZ)

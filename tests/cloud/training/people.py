@@ -11,7 +11,7 @@ RATE_HZ = 128
 PAIRS = ("F7-T7", "F8-T8")
 
 
-def eeg(seconds, rhythms=(), *, seed=0, hz=4.0, microvolts=90):
+def eeg(seconds, rhythms=(), *, seed=0, hz=6.0, microvolts=90):
     t = np.arange(seconds * RATE_HZ) / RATE_HZ
     rng = np.random.default_rng(seed)
     samples = signal.lfilter([1], [1, -0.9], rng.normal(0, 6, (len(PAIRS), len(t))))
