@@ -5,6 +5,7 @@ Run it once for each release that changes a stored format. Never remake an earli
 
 import contextlib
 import json
+import shutil
 import sqlite3
 import tempfile
 from importlib.metadata import version
@@ -12,6 +13,7 @@ from pathlib import Path
 
 import numpy as np
 
+from ictaphone.detection.model import SHIPPED
 from ictaphone.settings import load_settings
 from ictaphone.wire.message import encode
 from ictaphone.wire.records import Status
@@ -27,6 +29,7 @@ from ictaphone_cloud.wearers import save_wearer
 from ictaphone_deploy.servers import S3Server
 from ictaphone_device.spool import Spool
 from tests.cloud.stored import START, Headband, add_wearer, at, bucket, ingest, tone, write_settings
+from tests.support import ROOT
 
 COUNTS = ((np.arange(8 * 1000) * 7919) % 2001 - 1000).astype(np.int32).reshape(8, 1000)
 PASSWORD = "only for these tests"
@@ -72,6 +75,8 @@ def fill(archive):
 def main():
     out = Path(__file__).parent / version("ictaphone")
     out.mkdir()
+    for file in (ROOT / "deploy/pi/device.toml", ROOT / "deploy/server/cloud.toml", SHIPPED):
+        shutil.copy(file, out)
     spool = Spool(out / "spool")
     for number, one in enumerate(messages(Headband(start=at(7200 - 86_400)))):
         spool.put_encoded(one.kind, one.payload, episode=number == 1)

@@ -11,7 +11,9 @@ import numpy as np
 import pytest
 import soundfile
 
+from ictaphone.detection import detect, load_model
 from ictaphone.settings import load_settings
+from ictaphone.synthetic import synthetic_wearer
 from ictaphone_cloud.archive import Archive
 from ictaphone_cloud.devices import get_device
 from ictaphone_cloud.episodes import list_clips, list_episodes, read_clip
@@ -24,6 +26,7 @@ from ictaphone_cloud.site.accounts import has_account
 from ictaphone_cloud.span import read_span
 from ictaphone_cloud.trend import read_trend
 from ictaphone_cloud.wearers import get_wearer
+from ictaphone_device.settings import DeviceSettings
 from ictaphone_device.spool import Spool
 from ictaphone_device.uplink import Uplink
 from tests.cloud.running import on_loopback, worker
@@ -84,3 +87,15 @@ def test_the_spool_is_sent_and_stored(release, archive, nats, tmp_path):
     with worker(archive, on_loopback(nats)), Uplink(spool, on_loopback(nats), "band-1"):
         wait_until(lambda: not len(spool))
     assert_holds_the_recording(archive, "w2", 7200)
+
+
+def test_the_settings_load(release):
+    secrets = {"ICTAPHONE_STORE_ACCESS_KEY": "a", "ICTAPHONE_STORE_SECRET_KEY": "b"}
+    assert load_settings(CloudSettings, release / "cloud.toml", secrets).broker.port == 8884
+    assert load_settings(DeviceSettings, release / "device.toml", {}).headband.adc.rate_hz == 250
+
+
+def test_the_model_still_finds_its_seizure(release):
+    model = load_model(release / "seizure.tflite")
+    [seizure] = detect(synthetic_wearer(120), model=model).seizures
+    assert seizure.alarm_s == pytest.approx(53, abs=3)
