@@ -133,7 +133,7 @@ function episodePanel(view) {
     };
     const alarmed = ["eeg", "movement"].includes(episode.cause);
     const confidence =
-      episode.confidence != null && `, probability ${episode.confidence.toFixed(2)}`;
+      episode.confidence != null && `, peak ${episode.confidence.toFixed(2)}`;
     fill(
       panel,
       element(
