@@ -1,4 +1,4 @@
-"""The fault test at length. It takes about a quarter of an hour."""
+"""The fault test at length. It takes about ten minutes."""
 
 import math
 import shutil

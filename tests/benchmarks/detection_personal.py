@@ -1,7 +1,7 @@
 """Personalizing on each patient's earlier seizures, tested on their later ones.
 
 Arguments: a folder of annotated EDF, and the folder that `ictaphone train` wrote from it. Each
-patient starts from the fold's model that never saw them. Takes about a quarter of an hour.
+patient starts from the fold's model that never saw them. Takes about six minutes.
 """
 
 import sys
