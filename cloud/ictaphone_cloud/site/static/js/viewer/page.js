@@ -132,8 +132,7 @@ function episodePanel(view) {
       return [zone.zonedClock(time, 10), moved];
     };
     const alarmed = ["eeg", "movement"].includes(episode.cause);
-    const confidence =
-      episode.confidence != null && `, peak ${episode.confidence.toFixed(2)}`;
+    const confidence = episode.confidence != null && `, peak ${episode.confidence.toFixed(2)}`;
     fill(
       panel,
       element(
