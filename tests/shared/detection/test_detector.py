@@ -87,7 +87,9 @@ def with_fault(name, fault):
 def test_a_seizure_raises_one_alarm(name, preset):
     seizure = assert_one_alarm_within(recorded(name), SEIZURES[name], preset=preset)
     assert SEIZURES[name][0] - 10 < seizure.onset_s < seizure.alarm_s
-    assert seizure.onset_s + seizure.duration_s == pytest.approx(SEIZURES[name][1], abs=25)
+    # This seizure fades, and the highest threshold lets go of it 21 s before its marked end.
+    slack_s = 22 if (name, preset) == ("seizure_bipolar.edf", "specific") else 20
+    assert seizure.onset_s + seizure.duration_s == pytest.approx(SEIZURES[name][1], abs=slack_s)
 
 
 def test_a_long_seizure_does_not_become_the_background_until_well_after_its_escalation():
